@@ -1,0 +1,76 @@
+// Argument checks. Each returns what it was given, or throws an error that names it and its value.
+
+/** A value as an error message shows it. */
+function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "bigint") return `${value}n`;
+  if (value instanceof Date) return value.toJSON() ?? "Invalid Date";
+  return Object(value) === value ? Object.prototype.toString.call(value) : String(value);
+}
+
+/** Throws a `RangeError` if the value was of the right type, and otherwise a `TypeError`. */
+export function refuse(name: string, expected: string, value: unknown, rightType = false): never {
+  const message = `${name} must be ${expected}: received ${show(value)}`;
+  throw rightType ? new RangeError(message) : new TypeError(message);
+}
+
+/** Checks a delay, and turns a negative one into 0. */
+export function checkDelay(name: string, ms: unknown, max = Infinity): number {
+  if (typeof ms === "number" && ms <= max) return ms > 0 ? ms : 0;
+  const expected = max < Infinity ? `a number of at most ${max} (maxDelayMs)` : "a number";
+  return refuse(name, expected, ms, typeof ms === "number");
+}
+
+/** Checks for a finite number of at least `min`. */
+export function checkFinite(name: string, value: unknown, min: number): number {
+  if (typeof value === "number" && value >= min && Number.isFinite(value)) return value;
+  const expected = `a finite number${min > -Infinity ? ` of at least ${min}` : ""}`;
+  return refuse(name, expected, value, typeof value === "number");
+}
+
+/** Checks for a whole number of at least `min`. */
+export function checkInteger(name: string, value: unknown, min: number): number {
+  if (typeof value === "number" && value >= min && Number.isInteger(value)) return value;
+  return refuse(name, `an integer of at least ${min}`, value, typeof value === "number");
+}
+
+/** Checks an upper bound, which is either `Infinity` or what `check` accepts. */
+export function checkLimit(
+  name: string,
+  value: unknown,
+  min: number,
+  check = checkInteger,
+): number {
+  return value === Infinity ? value : check(name, value, min);
+}
+
+/** Checks for a valid date, and returns its time. */
+export function checkDate(name: string, date: unknown): number {
+  const isDate = date instanceof Date;
+  if (isDate && !Number.isNaN(date.getTime())) return date.getTime();
+  return refuse(name, "a valid Date", date, isDate);
+}
+
+/** Checks for a function. */
+export function checkFunction<F>(name: string, value: F): F {
+  return typeof value === "function" ? value : refuse(name, "a function", value);
+}
+
+/** Checks for an object that has the given methods. */
+export function checkObject<T>(name: string, value: T, ...methods: (keyof T & string)[]): T {
+  if (typeof value !== "object" || value === null) refuse(name, "an object", value);
+  for (const method of methods) checkFunction(`${name}.${method}`, value[method]);
+  return value;
+}
+
+/** Checks for one of a few strings. */
+export function checkChoice<T extends string>(name: string, value: T, choices: readonly T[]): T {
+  if (choices.includes(value)) return value;
+  return refuse(name, `one of ${choices.map(show).join(", ")}`, value, typeof value === "string");
+}
+
+/** Throws the one error, or an `AggregateError` for several. Does nothing for none. */
+export function throwAll(errors: unknown[]): void {
+  if (errors.length > 1) throw new AggregateError(errors, `${errors.length} callbacks threw`);
+  if (errors.length > 0) throw errors[0];
+}

@@ -1,0 +1,162 @@
+// The wheel as a data structure. It knows whole ticks and nothing of clocks.
+//
+// Read a tick as a number in base 32. An entry lives on the level of the highest digit in which its
+// tick differs from the cursor, in the slot that this digit names. Levels are made as needed:
+//
+//   level   one slot spans   the level spans   at 1 ms a tick
+//     0            1 tick           32 ticks     32 ms
+//     1           32              1,024           1 s
+//     2        1,024             32,768          33 s
+//     3       32,768          1,048,576          17 min
+//     n         32^n           32^(n+1)
+//
+// So all entries of one tick share a slot, in the order in which they came, and the first occupied
+// slot of the lowest occupied level holds the earliest tick.
+
+const SLOT_BITS = 5;
+const SLOTS_PER_LEVEL = 1 << SLOT_BITS;
+/** Bitwise operators see 32 bits, so longer ticks are taken six digits at a time. */
+const LEVELS_PER_WORD = 6;
+const WORD = 2 ** (SLOT_BITS * LEVELS_PER_WORD);
+
+/** What the levels hold. The links are in the entry itself, and unset while it is in no slot. */
+export interface Entry<E extends Entry<E>> {
+  tick: number;
+  previous: E | Slot<E> | undefined;
+  next: E | Slot<E> | undefined;
+}
+
+/** The head of a circular list of entries. */
+export class Slot<E extends Entry<E>> {
+  // First, as in an entry: V8 then reaches a neighbour's links with one offset for both kinds.
+  previous: E | Slot<E> | undefined;
+  next: E | Slot<E> | undefined;
+  /** No entry here has an earlier tick. The entry that had this one may have left. */
+  earliest = Infinity;
+  readonly level: Level<E>;
+  readonly bit: number;
+
+  constructor(level: Level<E>, index: number) {
+    this.previous = this.next = this;
+    this.level = level;
+    this.bit = 1 << index;
+  }
+}
+
+/** A row of slots, with one bit for each that is occupied. */
+export class Level<E extends Entry<E>> {
+  occupied = 0;
+  readonly slots: Slot<E>[] = Array.from(
+    { length: SLOTS_PER_LEVEL },
+    (_, index) => new Slot(this, index),
+  );
+}
+
+/** Entries in order of tick, then of arrival. Adding and removing are O(1). */
+export class Levels<E extends Entry<E>> {
+  readonly rows: Level<E>[] = [];
+  /** Holds the entries whose tick is `Infinity`. */
+  readonly never: Slot<E> = new Slot(new Level<E>(), 0);
+  /** The slot whose entries are on their way down, if any. It comes before all others. */
+  cascading: Slot<E> | undefined;
+  /** No entry has an earlier tick. */
+  cursor = 0;
+  /** Added to each tick before its digits are read, for a clock whose time is negative. */
+  #bias = 0;
+
+  /** Moves the cursor anywhere. Only for when there are no entries. */
+  restart(tick: number): void {
+    this.cursor = tick;
+    this.#bias = tick < 0 ? -tick : 0;
+  }
+
+  /** Puts `entry` last among those of its tick, which must not be before the cursor. */
+  add(entry: E): void {
+    const slot = this.slotFor(entry.tick);
+    insert(entry, slot, slot.previous!, slot);
+  }
+
+  /** Takes `entry` out, and returns whether that emptied its slot. */
+  remove(entry: E): boolean {
+    const previous = entry.previous!, next = entry.next!;
+    previous.next = next;
+    next.previous = previous;
+    entry.previous = entry.next = undefined;
+    if (previous !== next) return false;
+    const slot = next as Slot<E>; // the only member left in a circular list is its head
+    slot.level.occupied &= ~slot.bit;
+    slot.earliest = Infinity;
+    if (slot === this.cascading) this.cascading = undefined;
+    return true;
+  }
+
+  /** The next tick at which `step` has work. No entry is earlier. */
+  nextTick(): number {
+    return this.#firstSlot().earliest;
+  }
+
+  /**
+   * Moves the cursor to `nextTick()`, which must be finite, and does one piece of work there:
+   * returns the first entry of that tick, or moves one entry down and returns nothing.
+   */
+  step(): E | undefined {
+    const slot = this.#firstSlot();
+    this.cursor = slot.earliest;
+    if (slot.level === this.rows[0]) return slot.next as E;
+    // Last entry first, each to the front of its new slot. That keeps them in order, and ahead of
+    // entries that are added while the cascade is only partly done.
+    this.cascading = slot;
+    const entry = slot.previous as E;
+    this.remove(entry);
+    const lower = this.slotFor(entry.tick);
+    insert(entry, lower, lower, lower.next!);
+  }
+
+  /** All entries, in order. */
+  entries(): E[] {
+    const entries: E[] = [];
+    const slots = this.rows.flatMap((level) => level.slots);
+    for (const slot of new Set([this.cascading ?? this.never, ...slots, this.never])) {
+      for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
+    }
+    return entries.sort((a, b) => a.tick - b.tick || 0);
+  }
+
+  /** Where an entry of this tick belongs. */
+  slotFor(tick: number): Slot<E> {
+    if (tick === Infinity) return this.never;
+    let digits = tick + this.#bias, cursor = this.cursor + this.#bias, depth = 0;
+    while (Math.floor(digits / WORD) !== Math.floor(cursor / WORD)) {
+      digits = Math.floor(digits / WORD);
+      cursor = Math.floor(cursor / WORD);
+      depth += LEVELS_PER_WORD;
+    }
+    const highestBit = 31 - Math.clz32((digits ^ cursor) | 1);
+    const digit = (highestBit / SLOT_BITS) | 0;
+    depth += digit;
+    while (this.rows.length <= depth) this.rows.push(new Level());
+    return this.rows[depth].slots[(digits >> (digit * SLOT_BITS)) & (SLOTS_PER_LEVEL - 1)];
+  }
+
+  #firstSlot(): Slot<E> {
+    if (this.cascading !== undefined) return this.cascading;
+    for (let depth = 0; depth < this.rows.length; depth++) {
+      const { occupied, slots } = this.rows[depth];
+      if (occupied !== 0) return slots[31 - Math.clz32(occupied & -occupied)];
+    }
+    return this.never;
+  }
+}
+
+function insert<E extends Entry<E>>(
+  entry: E,
+  slot: Slot<E>,
+  previous: E | Slot<E>,
+  next: E | Slot<E>,
+): void {
+  entry.previous = previous;
+  entry.next = next;
+  previous.next = next.previous = entry;
+  slot.level.occupied |= slot.bit;
+  if (entry.tick < slot.earliest) slot.earliest = entry.tick;
+}

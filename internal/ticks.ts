@@ -1,0 +1,59 @@
+/** The finest tick: one microsecond. */
+export const MIN_TICK_MS = 0.001;
+
+const MICROS_PER_MS = 1000;
+
+/** Turns instants into whole ticks and back. */
+export class TickScale {
+  readonly tickMs: number;
+  // A fractional tick is held in microseconds, so that tick 3 of 0.1 ms is at 0.3 exactly.
+  readonly #unitsPerTick: number;
+  readonly #unitsPerMs: number;
+  readonly #ticksPerMs: number;
+
+  constructor(tickMs: number) {
+    this.tickMs = tickMs;
+    this.#unitsPerMs = Number.isInteger(tickMs) ? 1 : MICROS_PER_MS;
+    this.#unitsPerTick = tickMs * this.#unitsPerMs;
+    this.#ticksPerMs = 1 / tickMs;
+  }
+
+  /** The instant at which `tick` begins. */
+  timeOf(tick: number): number {
+    const units = tick * this.#unitsPerTick;
+    return this.#unitsPerMs === 1 ? units : units / MICROS_PER_MS;
+  }
+
+  /** The first tick at or after `time`. */
+  atOrAfter(time: number): number {
+    // The product is only an estimate, so `timeOf` has the last word.
+    let tick = Math.ceil(time * this.#ticksPerMs);
+    if (this.timeOf(tick - 1) >= time) tick--;
+    while (this.timeOf(tick) < time) tick = successor(tick);
+    return tick + 0; // turns -0 into 0
+  }
+
+  /** The first tick after `time`. */
+  after(time: number): number {
+    let tick = this.atOrAfter(time);
+    while (this.timeOf(tick) <= time) tick = successor(tick);
+    return tick;
+  }
+
+  /** A tick before `time`, and so before that of any timer set from then on. */
+  before(time: number): number {
+    return Math.floor(time * this.#ticksPerMs) - 1;
+  }
+}
+
+/** The next tick. Past 2^53, adding 1 changes nothing. */
+function successor(tick: number): number {
+  return tick + Math.max(1, Math.abs(tick) * Number.EPSILON);
+}
+
+/** Takes the rounding error out of a sum of decimals: 0.1 + 0.2 becomes 0.3. */
+export function tidy(time: number): number {
+  if (Number.isInteger(time)) return time;
+  const rounded = Math.round(time * MICROS_PER_MS) / MICROS_PER_MS;
+  return Math.abs(rounded - time) <= Math.abs(time) * Number.EPSILON ? rounded : time;
+}

@@ -1,0 +1,26 @@
+/**
+ * A timing wheel: any number of timers on one host timer, and each of them testable on a fake
+ * clock. All durations are milliseconds.
+ *
+ * @example A timeout for each request
+ * ```ts
+ * import { type Timer, Wheel } from "@tickwheel/tickwheel";
+ *
+ * const wheel = new Wheel({ tickMs: 5 });
+ * const abort = (timer: Timer<AbortController>) => timer.data.abort();
+ *
+ * async function fetchWithin(ms: number, url: string): Promise<Response> {
+ *   const controller = new AbortController();
+ *   using _timeout = wheel.after(ms, abort, controller);
+ *   return await fetch(url, { signal: controller.signal });
+ * }
+ * ```
+ *
+ * @module
+ */
+
+export { type Alarm, type Clock, systemClock } from "./clock.ts";
+export { WheelClosedError, WheelFullError } from "./errors.ts";
+export type { EveryOptions, Missed, ShutdownOptions, WheelOptions, WheelStats } from "./options.ts";
+export type { FireReason, Timer, TimerCallback } from "./timer.ts";
+export { Wheel } from "./wheel.ts";

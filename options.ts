@@ -1,0 +1,62 @@
+import type { Clock } from "./clock.ts";
+import type { Timer } from "./timer.ts";
+
+/** Options for {@linkcode Wheel}. */
+export interface WheelOptions {
+  /** The source of time. Default: {@linkcode systemClock}. */
+  clock?: Clock;
+  /** The resolution, from 0.001 (exact order) to seconds (few wake-ups). Default: 1. */
+  tickMs?: number;
+  /** A longer delay is a `RangeError`. Default: `Infinity`. */
+  maxDelayMs?: number;
+  /** One more pending timer is a {@linkcode WheelFullError}. Default: 10,000,000. */
+  maxPending?: number;
+  /** How many callbacks run before the event loop gets a turn. Default: 10,000. */
+  maxBatch?: number;
+  /**
+   * Receives what a callback throws, or an async callback rejects with. Without it, the wheel
+   * finishes its batch and then throws, with an `AggregateError` for several.
+   */
+  onError?: (error: unknown, timer: Timer<unknown>) => void;
+}
+
+/**
+ * What a repeating timer does when a stall has cost it one or more whole periods.
+ *
+ * - `"skip"` fires once and keeps the original grid.
+ * - `"burst"` makes up each missed firing.
+ * - `"delay"` fires once and starts a new grid.
+ */
+export type Missed = "skip" | "burst" | "delay";
+
+/** Options for {@linkcode Wheel.every}. */
+export interface EveryOptions {
+  /** The timer ends after this many callbacks. Default: `Infinity`. */
+  count?: number;
+  /** What to do after a stall. Default: `"skip"`. */
+  missed?: Missed;
+}
+
+/** Options for {@linkcode Wheel.shutdown}. */
+export interface ShutdownOptions {
+  /** What becomes of pending one-shot timers. Default: `"fire"`. */
+  pending?: "fire" | "cancel";
+}
+
+/** A snapshot of a wheel's counters, from {@linkcode Wheel.stats}. */
+export interface WheelStats {
+  /** Timers that are pending now. */
+  pending: number;
+  /** Callbacks that have run. */
+  fired: number;
+  /** Pending timers that `stop()` or a shutdown ended without firing. Resets do not count. */
+  stopped: number;
+  /** Times the alarm has rung. */
+  wakeups: number;
+  /** The whole ticks by which wake-ups came late, added up. */
+  droppedTicks: number;
+  /** How late the last wake-up was. */
+  lagMs: number;
+  /** How late the latest of all wake-ups was. */
+  maxLagMs: number;
+}
