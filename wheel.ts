@@ -1,6 +1,6 @@
 import type { Clock } from "./clock.ts";
 import { Appointment, Schedule } from "./internal/calendar.ts";
-import { checkChoice, checkFunction, checkLimit, checkObject } from "./internal/check.ts";
+import { checkChoice, checkFunction, checkLimit, checkObject, refuse } from "./internal/check.ts";
 import { checkMissed, Interval } from "./internal/interval.ts";
 import { Scheduler } from "./internal/scheduler.ts";
 import { type Plan, TimerEntry } from "./internal/timer_entry.ts";
@@ -188,4 +188,9 @@ export class Wheel implements Disposable {
     this.#scheduler.arm(timer, plan);
     return timer;
   }
+}
+
+/** Checks the `wheel` argument of a function in another entry point. */
+export function checkWheel(wheel: Wheel): Wheel {
+  return wheel instanceof Wheel ? wheel : refuse("wheel", "a Wheel", wheel);
 }

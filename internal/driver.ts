@@ -33,7 +33,7 @@ export class Driver {
   alarmTick = NaN;
   #alarmKeepsAlive = false;
   #lastWakeup = -Infinity;
-  #ringing = false;
+  ringing = false;
 
   constructor(scheduler: Scheduler, clock: Clock) {
     this.scheduler = scheduler;
@@ -57,7 +57,8 @@ export class Driver {
     if (timer.lane.driver !== this) timer.lane = timer.lane.keepAlive ? this.refed : this.unrefed;
     this.scheduler.counters.pending++;
     const firstInLane = timer.lane.pending++ === 0;
-    if (wasEmpty) this.#setAlarm(tick);
+    if (typeof timer.plan === "object") this.#updateAlarm(); // the wall watch may come first
+    else if (wasEmpty) this.#setAlarm(tick);
     else if (firstInLane || tick < this.alarmTick) this.#updateAlarm();
   }
 
@@ -78,7 +79,7 @@ export class Driver {
   /** The tick for a timer that is set at `now` to be due at `time`. */
   dueTick(now: number, time: number): number {
     // Never the present tick from a callback, or a zero-delay chain would not let the batch end.
-    return this.#ringing && time <= now ? this.scale.after(now) : this.scale.atOrAfter(time);
+    return this.ringing && time <= now ? this.scale.after(now) : this.scale.atOrAfter(time);
   }
 
   setKeepAlive(timer: TimerEntry, keepAlive: boolean): void {
@@ -104,7 +105,7 @@ export class Driver {
   }
 
   #updateAlarm(): void {
-    if (this.#ringing) return;
+    if (this.ringing) return;
     if (this.size > 0) return this.#setAlarm(this.wakeTick());
     this.alarmTick = NaN;
     this.#alarm.clear();
@@ -112,21 +113,21 @@ export class Driver {
 
   #setAlarm(tick: number): void {
     const keepAlive = this.refed.pending > 0;
-    if (this.#ringing || (tick === this.alarmTick && keepAlive === this.#alarmKeepsAlive)) return;
+    if (this.ringing || (tick === this.alarmTick && keepAlive === this.#alarmKeepsAlive)) return;
     this.alarmTick = tick;
     this.#alarmKeepsAlive = keepAlive;
     this.#alarm.set(this.scale.timeOf(tick), keepAlive);
   }
 
   #ring(): boolean {
-    if (this.#ringing) return false;
+    if (this.ringing) return false;
     const { scheduler } = this, firedBefore = scheduler.counters.fired, now = this.clock.now();
     // Work left over from a full batch is late only from the last wake-up, which counted the rest.
     scheduler.countWakeup(now - Math.max(this.scale.timeOf(this.wakeTick()), this.#lastWakeup));
     this.#lastWakeup = now;
-    this.#ringing = true;
+    this.ringing = true;
     const errors = scheduler.collectErrors(() => this.#runBatch(now));
-    this.#ringing = false;
+    this.ringing = false;
     this.alarmTick = NaN;
     this.#updateAlarm();
     throwAll(errors);

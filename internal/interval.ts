@@ -1,7 +1,7 @@
 import type { Missed } from "../options.ts";
 import { checkChoice } from "./check.ts";
 import type { Driver } from "./driver.ts";
-import { tidy } from "./ticks.ts";
+import { addDecimals } from "./ticks.ts";
 import type { Plan, TimerEntry } from "./timer_entry.ts";
 
 /** Checks the `missed` option, and fills in its default. */
@@ -24,7 +24,7 @@ export class Grid {
 
   /** When the next firing is due. */
   get time(): number {
-    return tidy(this.#start + this.#index * this.#period);
+    return addDecimals(this.#start, this.#index * this.#period);
   }
 
   /** Moves on from a firing at `now`. Only `"burst"` leaves the next one in the past. */

@@ -51,9 +51,11 @@ function successor(tick: number): number {
   return tick + Math.max(1, Math.abs(tick) * Number.EPSILON);
 }
 
-/** Takes the rounding error out of a sum of decimals: 0.1 + 0.2 becomes 0.3. */
-export function tidy(time: number): number {
-  if (Number.isInteger(time)) return time;
-  const rounded = Math.round(time * MICROS_PER_MS) / MICROS_PER_MS;
-  return Math.abs(rounded - time) <= Math.abs(time) * Number.EPSILON ? rounded : time;
+/** Adds two times without the rounding error of decimals: 0.1 and 0.2 make 0.3. */
+export function addDecimals(a: number, b: number): number {
+  const sum = a + b;
+  if (Number.isInteger(sum)) return sum;
+  const rounded = Math.round(sum * MICROS_PER_MS) / MICROS_PER_MS;
+  const roundingError = 2 * Number.EPSILON * (Math.abs(a) + Math.abs(b));
+  return Math.abs(rounded - sum) <= roundingError ? rounded : sum;
 }

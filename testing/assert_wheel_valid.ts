@@ -1,0 +1,73 @@
+import type { Driver } from "../internal/driver.ts";
+import type { Slot } from "../internal/levels.ts";
+import { TimerEntry } from "../internal/timer_entry.ts";
+import { checkWheel, schedulerOf, type Wheel } from "../wheel.ts";
+
+/**
+ * Checks that a wheel's links, bitmaps, placement, counts and alarm agree. It visits every timer,
+ * and may be called from a callback.
+ *
+ * @throws {Error} With the first thing found to be wrong.
+ *
+ * @example
+ * ```ts
+ * import { Wheel } from "@tickwheel/tickwheel";
+ * import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
+ *
+ * const wheel = new Wheel({ clock: new FakeClock() });
+ * wheel.after(5000, () => {}).reset(10);
+ * assertWheelValid(wheel);
+ * ```
+ */
+export function assertWheelValid(wheel: Wheel): void {
+  let total = 0;
+  for (const driver of schedulerOf(checkWheel(wheel)).drivers) {
+    const { rows, never } = driver.levels;
+    const slots = [...rows.flatMap((level) => level.slots), never];
+    const timers = slots.flatMap((slot) => checkSlot(driver, slot));
+    checkCounts(driver, timers);
+    total += timers.length;
+  }
+  expect(total === wheel.size, `size is ${wheel.size}, but ${total} timers are linked`);
+}
+
+function checkSlot(driver: Driver, slot: Slot<TimerEntry>): TimerEntry[] {
+  const { levels } = driver, timers: TimerEntry[] = [];
+  for (let link: TimerEntry | Slot<TimerEntry> = slot;;) {
+    const next: TimerEntry | Slot<TimerEntry> | undefined = link.next;
+    expect(next?.previous === link, "a link does not point back");
+    if (next === slot) break;
+    expect(next instanceof TimerEntry, "two slots share a list");
+    timers.push(link = next);
+  }
+  const marked = (slot.level.occupied & slot.bit) !== 0;
+  expect(marked === timers.length > 0, "a bitmap disagrees with its slot");
+  expect(marked || slot.earliest === Infinity, "an empty slot has an earliest tick");
+  expect(marked || slot !== levels.cascading, "an empty slot is cascading");
+  for (const { tick } of timers) {
+    expect(tick >= slot.earliest && slot.earliest >= levels.cursor, "a timer has been passed over");
+    expect(
+      slot === levels.cascading || slot === levels.slotFor(tick),
+      "a timer is in a wrong slot",
+    );
+  }
+  return timers;
+}
+
+function checkCounts(driver: Driver, timers: TimerEntry[]): void {
+  const lanes = [driver.refed, driver.unrefed];
+  for (const lane of lanes) {
+    const count = timers.filter((timer) => timer.lane === lane).length;
+    expect(count === lane.pending, "the count of ref'd or unref'd timers is wrong");
+  }
+  for (const timer of driver.wallWatch.timers.keys()) {
+    expect(timer.pending, "an ended timer is still watched");
+  }
+  if (driver.ringing) return; // the alarm is set when the batch ends
+  if (timers.length === 0) expect(Number.isNaN(driver.alarmTick), "an idle wheel has an alarm");
+  else expect(driver.alarmTick <= driver.wakeTick(), "the alarm is not set in time");
+}
+
+function expect(condition: boolean, problem: string): asserts condition {
+  if (!condition) throw new Error(`The wheel is not valid: ${problem}`);
+}

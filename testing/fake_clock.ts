@@ -1,0 +1,255 @@
+import type { Alarm, Clock } from "../clock.ts";
+import {
+  checkDate,
+  checkFinite,
+  checkFunction,
+  checkInteger,
+  checkObject,
+} from "../internal/check.ts";
+import { addDecimals, MIN_TICK_MS } from "../internal/ticks.ts";
+import { install } from "./install.ts";
+import { type Steps, Timeline } from "./timeline.ts";
+import { openTurns } from "./turns.ts";
+
+/** After this many wake-ups a chain is taken to be endless. An async one costs far more. */
+const MAX_RINGS = 1_000_000;
+const MAX_ASYNC_RINGS = 100_000;
+
+const DEFAULT_DATE = Date.UTC(2025, 0, 1);
+
+/** Options for {@linkcode FakeClock}. */
+export interface FakeClockOptions {
+  /** The step of `tick` and `dropTicks`. A wheel has its own `tickMs`. Default: 1. */
+  tickMs?: number;
+  /** Where `now()` starts. Default: 0. */
+  now?: number;
+  /** Where `wallNow()` starts. Default: 2025-01-01T00:00Z. */
+  date?: Date;
+}
+
+/** A fake clock's insides, for `explore`. */
+export let timelineIn: (clock: FakeClock) => Timeline;
+
+/**
+ * A clock that moves only when told to. One clock can drive several wheels.
+ *
+ * Each method that rings alarms throws what a callback throws, and leaves the time where that
+ * happened. None of them may be called from a callback. They stop an endless chain of timers with
+ * an error, after 1,000,000 wake-ups, or 100,000 for the async ones.
+ *
+ * @example
+ * ```ts
+ * import { Wheel } from "@tickwheel/tickwheel";
+ * import { FakeClock } from "@tickwheel/tickwheel/testing";
+ * import assert from "node:assert/strict";
+ *
+ * const clock = new FakeClock();
+ * const timer = new Wheel({ clock }).after(100, () => {});
+ * clock.advance(99);
+ * assert.equal(timer.pending, true);
+ * clock.tick();
+ * assert.equal(timer.pending, false);
+ * ```
+ */
+export class FakeClock implements Clock {
+  readonly #timeline: Timeline;
+  readonly #tickMs: number;
+  /** One instant on both scales. */
+  #anchor: { now: number; wall: number };
+  #inAsyncAdvance = false;
+
+  static {
+    timelineIn = (clock) => clock.#timeline;
+  }
+
+  /**
+   * Makes a clock that is independent of real time and of every other clock.
+   *
+   * @throws {TypeError | RangeError} If an option is not valid.
+   */
+  constructor(options: FakeClockOptions = {}) {
+    const { tickMs = 1, now = 0, date = new Date(DEFAULT_DATE) } = checkObject("options", options);
+    this.#tickMs = checkFinite("tickMs", tickMs, MIN_TICK_MS);
+    this.#timeline = new Timeline(checkFinite("now", now, -Infinity));
+    this.#anchor = { now, wall: checkDate("date", date) };
+  }
+
+  /** The fake monotonic time. */
+  now(): number {
+    return this.#timeline.now;
+  }
+
+  /** The fake time since the Unix epoch. It moves with `now()`, and jumps with `setWallTime`. */
+  wallNow(): number {
+    return this.#anchor.wall + (this.now() - this.#anchor.now);
+  }
+
+  /** Makes an alarm on this clock. Wheels call this; tests seldom need to. */
+  createAlarm(ring: () => boolean): Alarm {
+    return this.#timeline.createAlarm(checkFunction("ring", ring), false);
+  }
+
+  /** Makes the wall clock jump to `date`. `now()` does not move, and nothing rings. */
+  setWallTime(date: Date): void {
+    this.#anchor = { now: this.now(), wall: checkDate("date", date) };
+  }
+
+  /** Moves on by `ms`. Each alarm on the way rings at its own time. */
+  advance(ms: number): void {
+    this.#move("advance", this.#timeline.advanceTo(this.#timeIn(ms), MAX_RINGS));
+  }
+
+  /** Advances by `count` of this clock's ticks. */
+  tick(count = 1): void {
+    this.advance(checkInteger("count", count, 0) * this.#tickMs);
+  }
+
+  /**
+   * Lets `ms` pass while nothing rings, as in a blocked event loop. `advance(0)` then fires what is
+   * overdue. A callback may call this, to be a slow one.
+   */
+  stall(ms: number): void {
+    this.#timeline.reach(this.#timeIn(ms));
+  }
+
+  /** Stalls for `count` of this clock's ticks. */
+  dropTicks(count: number): void {
+    this.stall(checkInteger("count", count, 0) * this.#tickMs);
+  }
+
+  /** Moves on to the next instant at which a callback runs. Returns false if there is none. */
+  next(): boolean {
+    return this.#move("next", this.#timeline.next(MAX_RINGS));
+  }
+
+  /** Moves on until nothing is scheduled. */
+  runAll(): void {
+    this.#move("runAll", this.#timeline.runAll(MAX_RINGS));
+  }
+
+  /**
+   * Like `advance`, but lets all microtasks run first and after each ring. So the continuation of
+   * a timer at 10 ms sees the time 10, and timers that it sets fire too.
+   */
+  advanceAsync(ms: number): Promise<void> {
+    const timeline = this.#timeline;
+    return this.#moveAsync(
+      "advanceAsync",
+      () => timeline.advanceTo(this.#timeIn(ms), MAX_ASYNC_RINGS),
+    );
+  }
+
+  /** Like `next`, but lets all microtasks run first and after each ring. */
+  nextAsync(): Promise<boolean> {
+    return this.#moveAsync("nextAsync", () => this.#timeline.next(MAX_ASYNC_RINGS));
+  }
+
+  /** Like `runAll`, but lets all microtasks run first and after each ring. */
+  runAllAsync(): Promise<void> {
+    return this.#moveAsync("runAllAsync", () => this.#timeline.runAll(MAX_ASYNC_RINGS));
+  }
+
+  /**
+   * Calls `body`, moves on whenever it waits, and gives its result. Real I/O is not waited for.
+   *
+   * @throws {Error} A deadlock error, if `body` is unsettled and nothing is scheduled.
+   *
+   * @example
+   * ```ts
+   * import { FakeClock } from "@tickwheel/tickwheel/testing";
+   * import assert from "node:assert/strict";
+   *
+   * const clock = new FakeClock();
+   * using _ = clock.install();
+   * await clock.run(() => new Promise((resolve) => setTimeout(resolve, 60_000)));
+   * assert.equal(clock.now(), 60_000);
+   * ```
+   */
+  async run<T>(body: () => Promise<T>): Promise<T> {
+    this.#refuseInCallback("run");
+    const timeline = this.#timeline, result = Promise.resolve(checkFunction("body", body)());
+    let settled = false, rings = 0;
+    const settle = (): boolean => settled = true;
+    result.then(settle, settle);
+    const turns = openTurns();
+    try {
+      for (await turns.next(); !settled; await turns.next()) {
+        if (this.#inAsyncAdvance) continue; // `body` is moving the clock itself
+        timeline.checkChain(rings++, MAX_ASYNC_RINGS);
+        if (timeline.ringUntilCallback(Infinity)) continue;
+        throw new Error(
+          `FakeClock.run found a deadlock at time ${this.now()}: ` +
+            "the body is unsettled and nothing is scheduled on this clock",
+        );
+      }
+    } finally {
+      turns.close();
+    }
+    return await result;
+  }
+
+  /**
+   * Puts `setTimeout`, `setInterval`, their clears, `Date`, `performance.now`, `AbortSignal.timeout`
+   * and `systemClock` on this clock, until the result is disposed of. Each timer stays on the
+   * timeline on which it was set: real ones from before run on real time, and fake ones that are
+   * left at the end stay on this clock.
+   *
+   * @throws {Error} If a clock is already installed.
+   *
+   * @example
+   * ```ts
+   * import { FakeClock } from "@tickwheel/tickwheel/testing";
+   * import assert from "node:assert/strict";
+   *
+   * const clock = new FakeClock({ date: new Date("2030-01-01T00:00Z") });
+   * using _ = clock.install();
+   * const signal = AbortSignal.timeout(1000);
+   * clock.advance(1000);
+   * assert.equal(signal.aborted, true);
+   * assert.equal(new Date().toISOString(), "2030-01-01T00:00:01.000Z");
+   * ```
+   */
+  install(): Disposable {
+    return install(this, this.#timeline);
+  }
+
+  #timeIn(ms: number): number {
+    return Math.max(addDecimals(this.now(), checkFinite("ms", ms, 0)), this.now());
+  }
+
+  #move<T>(method: string, steps: Steps<T>): T {
+    this.#refuseInCallback(method);
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+    }
+  }
+
+  async #moveAsync<T>(method: string, begin: () => Steps<T>): Promise<T> {
+    this.#refuseInCallback(method);
+    if (this.#inAsyncAdvance) {
+      throw new Error(`Cannot call ${method}() while the clock is advancing: is an await missing?`);
+    }
+    const turns = openTurns();
+    this.#inAsyncAdvance = true;
+    try {
+      await turns.next();
+      this.#timeline.advancing = true;
+      for (const steps = begin();; await turns.next()) {
+        const step = steps.next();
+        if (step.done) return step.value;
+      }
+    } finally {
+      this.#inAsyncAdvance = this.#timeline.advancing = false;
+      turns.close();
+    }
+  }
+
+  #refuseInCallback(method: string): void {
+    if (!this.#timeline.ringing) return;
+    throw new Error(
+      `Cannot advance the clock from a timer callback: ${method}() was called. ` +
+        "Use stall() to model a slow callback",
+    );
+  }
+}

@@ -1,0 +1,108 @@
+import type { Alarm } from "../clock.ts";
+import { checkDelay } from "../internal/check.ts";
+import { AlarmHeap, type FakeAlarm } from "./alarm_heap.ts";
+
+/** Rings with no callback, such as looks at the wall clock for `at`: enough for 19 years of those. */
+const MAX_IDLE_RINGS = 20_000_000;
+
+/**
+ * A way to move time. It yields after each ring that ran a callback, which is where the async
+ * methods of `FakeClock` drain microtasks and the others simply go on.
+ */
+export type Steps<T> = Generator<void, T>;
+
+/** Fake time and its alarms. */
+export class Timeline {
+  now: number;
+  /** Whether an alarm is ringing, and so whether the caller is a callback. */
+  ringing = false;
+  /** Whether an async advance is under way, and so whether the caller is a continuation. */
+  advancing = false;
+  /** Brings the time up to the first alarm and rings it. `explore` puts a faulty one here. */
+  deliver: (alarm: FakeAlarm) => boolean = (alarm) => this.ringAt(alarm.time, alarm);
+  readonly #alarms = new AlarmHeap();
+  /** When the last ring began. A callback may have stalled since. */
+  #lastRing = 0;
+
+  constructor(now: number) {
+    this.now = now;
+  }
+
+  createAlarm(ring: () => boolean, exact: boolean): Alarm {
+    const alarm: FakeAlarm = { ring, exact, time: Infinity, order: 0, index: -1 };
+    return {
+      set: (time: number): void => {
+        checkDelay("time", time);
+        this.#alarms.set(alarm, time);
+      },
+      clear: (): void => this.#alarms.clear(alarm),
+    };
+  }
+
+  /** Moves the time, but never back. */
+  reach(time: number): void {
+    if (time > this.now) this.now = time;
+  }
+
+  /** Uses up an alarm's setting, and rings it at `time`. */
+  ringAt(time: number, alarm: FakeAlarm): boolean {
+    this.reach(time);
+    this.#lastRing = this.now;
+    this.#alarms.clear(alarm);
+    return this.ring(alarm);
+  }
+
+  ring(alarm: FakeAlarm): boolean {
+    this.ringing = true;
+    try {
+      return alarm.ring();
+    } finally {
+      this.ringing = false;
+    }
+  }
+
+  /** Rings each alarm up to `target`, and rests there. */
+  *advanceTo(target: number, maxRings: number): Steps<void> {
+    for (let rings = 0, instant = this.now; this.ringUntilCallback(target); rings++) {
+      // The target bounds a chain that takes time. Only one that takes none can be endless.
+      if (this.now > instant) [rings, instant] = [0, this.now];
+      this.checkChain(rings, maxRings);
+      yield;
+    }
+    this.reach(target);
+  }
+
+  /** Rings all alarms of the next instant at which a callback runs. */
+  *next(maxRings: number): Steps<boolean> {
+    if (!this.ringUntilCallback(Infinity)) return false;
+    const instant = this.#lastRing;
+    yield;
+    yield* this.advanceTo(instant, maxRings);
+    return true;
+  }
+
+  /** Rings alarms until none is set. */
+  *runAll(maxRings: number): Steps<void> {
+    for (let rings = 0; this.ringUntilCallback(Infinity); rings++) {
+      this.checkChain(rings, maxRings);
+      yield;
+    }
+  }
+
+  /** Rings alarms up to `limit` until one runs a callback, and returns whether one did. */
+  ringUntilCallback(limit: number): boolean {
+    for (let rings = 0;; rings++) {
+      const first = this.#alarms.first;
+      if (first === undefined || first.time > limit) return false;
+      this.checkChain(rings, MAX_IDLE_RINGS);
+      if (this.deliver(first)) return true;
+    }
+  }
+
+  checkChain(rings: number, maxRings: number): void {
+    if (rings < maxRings) return;
+    throw new Error(
+      `FakeClock stopped an endless chain of timers after ${rings} wake-ups, at time ${this.now}`,
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import type { HostHandle } from "../clock.ts";
+
+interface Globals {
+  setTimeout(callback: () => void): HostHandle;
+  clearTimeout(handle: unknown): void;
+  setImmediate?(callback: () => void): unknown;
+}
+
+// Taken now, before any fake timers can replace them.
+const { setTimeout, clearTimeout, setImmediate }: Globals = globalThis;
+
+let nodeTimers: boolean | undefined;
+
+/** Whether the host's timers are of Node's kind: objects for handles, and a true `setImmediate`. */
+export function hasNodeTimers(): boolean {
+  if (nodeTimers === undefined) {
+    const handle = setTimeout(() => {});
+    clearTimeout(handle);
+    nodeTimers = typeof handle === "object";
+  }
+  return nodeTimers;
+}
+
+/** Lets all microtasks run, by waiting for turns of the event loop that involve no timer. */
+export interface Turns {
+  next(): Promise<unknown>;
+  close(): void;
+}
+
+export function openTurns(): Turns {
+  // Deno 2.5 has a `setImmediate` too, but it sleeps for a millisecond.
+  if (setImmediate && hasNodeTimers()) {
+    return { next: () => new Promise<void>((resolve) => setImmediate(resolve)), close(): void {} };
+  }
+  const { port1, port2 } = new MessageChannel();
+  return {
+    next: () =>
+      new Promise((resolve) => {
+        port1.onmessage = resolve;
+        port2.postMessage(0);
+      }),
+    close(): void {
+      port1.close();
+      port2.close();
+    },
+  };
+}
