@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+
+export const ROOT = new URL("../../", import.meta.url);
+
+/** Starts the Deno that runs the tests, in the project's folder. It is killed if it hangs. */
+export function spawnDeno(args, { script = "", env = {} } = {}) {
+  const child = new Deno.Command(Deno.execPath(), {
+    args,
+    cwd: ROOT,
+    env: { NO_COLOR: "1", ...env },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const watchdog = setTimeout(() => child.kill("SIGKILL"), 60_000);
+  const writer = child.stdin.getWriter();
+  writer.write(new TextEncoder().encode(script)).then(() => writer.close()).catch(() => {});
+
+  const output = { stdout: "", stderr: "" };
+  let onOutput = () => {};
+  const read = async (name) => {
+    for await (const text of child[name].pipeThrough(new TextDecoderStream())) {
+      output[name] += text;
+      onOutput();
+    }
+  };
+  const exited = Promise.all([child.status, read("stdout"), read("stderr")]).then(([{ code }]) => {
+    clearTimeout(watchdog);
+    return { code, ...output };
+  });
+  /** Waits until the standard output matches, and gives the match. */
+  const printed = (pattern) =>
+    new Promise((resolve, reject) => {
+      onOutput = () => pattern.test(output.stdout) && resolve(output.stdout.match(pattern));
+      onOutput();
+      exited.then(() => reject(new Error(`Exited before printing ${pattern}: ${output.stderr}`)));
+    });
+  return { kill: (signal) => child.kill(signal), printed, exited };
+}
+
+const PRELUDE = `
+  import { systemClock, Wheel } from "@tickwheel/tickwheel";
+  import { FakeClock } from "@tickwheel/tickwheel/testing";
+  const heapUsed = () => (gc(), gc(), Deno.memoryUsage().heapUsed);
+`;
+
+/** Runs a script with no permissions, and with the core and `heapUsed()` in scope. */
+export function runScript(script) {
+  return spawnDeno(["run", "--v8-flags=--expose-gc", "-"], { script: PRELUDE + script }).exited;
+}
+
+/** Runs a script that must succeed in silence but for its standard output, and gives that. */
+export async function outputOf(script) {
+  const { code, stdout, stderr } = await runScript(script);
+  assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  return stdout.trim();
+}

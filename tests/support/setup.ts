@@ -1,0 +1,39 @@
+import { Wheel } from "@tickwheel/tickwheel";
+import { FakeClock } from "@tickwheel/tickwheel/testing";
+
+export const noop = () => {};
+export const HOUR = 3_600_000;
+
+/** A wheel on a fake clock. `note("a")` is a callback that logs "a@<time>", plus " shutdown". */
+export function setup({ now = 0, ...options } = {}) {
+  const clock = new FakeClock({ now });
+  const wheel = new Wheel({ clock, ...options });
+  const log = [];
+  const note = (name) => (_, reason) => {
+    log.push(`${name}@${clock.now()}${reason === "shutdown" ? " shutdown" : ""}`);
+  };
+  return { clock, wheel, log, note };
+}
+
+/** A wheel whose clock the test sets and rings itself. `settings` records each use of the alarm. */
+export function setupByHand(options = {}) {
+  const hand = { now: 0, settings: [], ring: noop };
+  const clock = {
+    now: () => hand.now,
+    wallNow: () => hand.now,
+    createAlarm(ring) {
+      hand.ring = ring;
+      return {
+        set: (time, keepAlive) => hand.settings.push([time, keepAlive]),
+        clear: () => hand.settings.push("clear"),
+      };
+    },
+  };
+  return { hand, wheel: new Wheel({ clock, ...options }) };
+}
+
+export const throwing = (error) => () => {
+  throw error;
+};
+
+export const realSleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
