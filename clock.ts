@@ -24,40 +24,64 @@ export interface Alarm {
 /** A number on Deno 2.5 and in browsers; an object on Deno 2.9, Node and Bun. */
 export type HostHandle = number | { unref?(): unknown };
 
-/** The globals that real time is read from. */
-export interface Host {
-  performance: { now(): number };
-  Date: { now(): number };
-  setTimeout(callback: () => void, ms: number): HostHandle;
+/** The host's timer functions. */
+export interface HostTimers {
+  setTimeout(callback: () => void, ms?: number): HostHandle;
   clearTimeout(handle: unknown): void;
-  Deno?: { unrefTimer(id: number): void };
 }
+
+/** Where real time comes from. */
+export interface Host {
+  now(): number;
+  wallNow(): number;
+  timers(): HostTimers;
+}
+
+let lastTimers: HostTimers | undefined;
+
+/** The globals, looked up at each call, so that libraries which fake them are obeyed. */
+export const globals: Host = {
+  now: () => performance.now(),
+  wallNow: () => Date.now(),
+  timers(): HostTimers {
+    // On Deno 2.5 each of these lookups costs more than the call, so one stands for both.
+    if (lastTimers?.setTimeout !== setTimeout) lastTimers = { setTimeout, clearTimeout };
+    return lastTimers;
+  },
+};
+
+declare const Deno: { unrefTimer(id: number): void } | undefined;
 
 /** `setTimeout` overflows past this. */
 export const MAX_HOST_DELAY_MS: number = 2 ** 31 - 1;
 
-/** Starts one host timer, and returns the function that cancels it. */
+/** A running host timer, with the `setTimeout` that made it. */
+export interface HostTimer {
+  startedBy: unknown;
+  keepAlive: boolean;
+  cancel(): void;
+}
+
 export function startHostTimer(
-  { setTimeout, clearTimeout, Deno }: Host,
+  { setTimeout, clearTimeout }: HostTimers,
   callback: () => void,
   ms: number,
   keepAlive: boolean,
-): () => void {
+): HostTimer {
   const handle = setTimeout(callback, Math.min(Math.max(Math.ceil(ms), 0), MAX_HOST_DELAY_MS));
   if (!keepAlive) {
-    if (typeof handle === "number") Deno?.unrefTimer(handle);
-    else handle.unref?.();
+    if (typeof handle === "object") handle.unref?.();
+    else if (typeof Deno === "object") Deno.unrefTimer(handle);
   }
-  return () => {
+  const cancel = (): void => {
     try {
       clearTimeout(handle);
     } catch {
       // A fake `clearTimeout` may throw once it is uninstalled. Its timers went with it.
     }
   };
+  return { startedBy: setTimeout, keepAlive, cancel };
 }
-
-let host: Host = globalThis;
 
 /**
  * An alarm on a host timer. A host timer costs microseconds, so `set` and `clear` only take note,
@@ -84,7 +108,8 @@ class HostAlarm implements Alarm {
   #time = Infinity;
   #keepAlive = false;
   #settled = true;
-  #running?: { time: number; keepAlive: boolean; startedBy: unknown; cancel: () => void };
+  #running: HostTimer | undefined;
+  #runningUntil = Infinity;
 
   constructor(ring: () => boolean) {
     this.#ring = ring;
@@ -106,35 +131,30 @@ class HostAlarm implements Alarm {
     this.#settled = true;
     const time = this.#time, keepAlive = this.#keepAlive, running = this.#running;
     const needed = keepAlive || time < Infinity;
-    const startedBy = host.setTimeout;
     // A host timer that ends too soon is kept, unless fake timers have come or gone since it began.
     if (
-      needed && running && running.time <= time && running.keepAlive === keepAlive &&
-      running.startedBy === startedBy
+      needed && running && this.#runningUntil <= time && running.keepAlive === keepAlive &&
+      running.startedBy === host.timers().setTimeout
     ) return;
     running?.cancel();
     this.#running = undefined;
     if (!needed) return;
-    const cancel = startHostTimer(host, this.#wake, time - hostClock.now(), keepAlive);
-    this.#running = { time, keepAlive, startedBy, cancel };
+    this.#running = startHostTimer(host.timers(), this.#wake, time - host.now(), keepAlive);
+    this.#runningUntil = time;
   }
 
   readonly #wake = (): void => {
     this.#running = undefined;
-    if (hostClock.now() < this.#time) return this.#settle();
+    if (host.now() < this.#time) return this.#settle();
     this.clear();
     this.#ring();
   };
 }
 
-const hostClock: Clock = {
-  now: () => host.performance.now(),
-  wallNow: () => host.Date.now(),
-  createAlarm: (ring) => new HostAlarm(ring),
-};
+const host: Host & Clock = { ...globals, createAlarm: (ring) => new HostAlarm(ring) };
 
 /** What `systemClock` stands for: the host's clock, or an installed fake one. */
-let current: Clock = hostClock;
+let current: Clock = host;
 
 /**
  * Real time: `performance.now()`, `Date.now()` and one host timer for each alarm. Every wheel uses
@@ -175,7 +195,7 @@ export function timelineOf(clock: Clock): Clock {
  * Makes `systemClock` follow `fake`, while alarms that are already set carry on with `realHost`.
  * Without arguments, it undoes that.
  */
-export function redirectSystemClock(fake: Clock = hostClock, realHost: Host = globalThis): void {
+export function redirectSystemClock(fake: Clock = host, realHost: Host = globals): void {
   current = fake;
-  host = realHost;
+  Object.assign(host, realHost);
 }

@@ -179,7 +179,7 @@ export class Wheel implements Disposable {
   }
 
   #create<T>(callback: TimerCallback<T>, data?: T): TimerEntry<T> {
-    const lane = this.#scheduler.driver.refed;
+    const lane = this.#scheduler.lastDriver.refed;
     // `data` may be left out for the sake of T = undefined.
     return new TimerEntry(lane, checkFunction("callback", callback), data as T);
   }

@@ -13,20 +13,26 @@ const MAX_MOVES = 65_536;
  * A driver's timers that keep the process alive, or its timers that do not. Pointing at a lane tells
  * a timer both things with one field.
  */
-export interface Lane {
-  readonly driver: Driver;
-  readonly keepAlive: boolean;
-  pending: number;
+export class Lane {
+  declare readonly driver: Driver;
+  declare readonly keepAlive: boolean;
+  pending = 0;
+
+  constructor(driver: Driver, keepAlive: boolean) {
+    this.driver = driver;
+    this.keepAlive = keepAlive;
+  }
 }
 
 /** Runs the levels against one clock: keeps the alarm set, and fires what is due when it rings. */
 export class Driver {
-  readonly scheduler: Scheduler;
-  readonly clock: Clock;
-  readonly scale: TickScale;
+  // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
+  declare readonly scheduler: Scheduler;
+  declare readonly clock: Clock;
+  declare readonly scale: TickScale;
   readonly levels: Levels<TimerEntry> = new Levels();
-  readonly refed: Lane = { driver: this, keepAlive: true, pending: 0 };
-  readonly unrefed: Lane = { driver: this, keepAlive: false, pending: 0 };
+  readonly refed: Lane = new Lane(this, true);
+  readonly unrefed: Lane = new Lane(this, false);
   readonly wallWatch: WallWatch = new WallWatch(this);
   readonly #alarm: Alarm;
   /** The alarm's setting. The tick is `NaN` while it is not set. */
@@ -50,7 +56,7 @@ export class Driver {
   add(timer: TimerEntry, now: number, time: number): void {
     const wasEmpty = this.size === 0;
     if (wasEmpty) {
-      this.levels.restart(this.scale.before(now));
+      this.levels.restart(this.scale.floor(now));
       this.#lastWakeup = -Infinity;
     }
     const tick = this.#place(timer, this.dueTick(now, time));
@@ -99,8 +105,8 @@ export class Driver {
 
   #place(timer: TimerEntry, tick: number): number {
     // The cursor is ahead only if the clock has run backwards. Late is then the safe side.
-    timer.tick = tick = Math.max(tick, this.levels.cursor);
-    this.levels.add(timer);
+    if (tick < this.levels.cursor) tick = this.levels.cursor;
+    this.levels.add(timer, tick);
     return tick;
   }
 

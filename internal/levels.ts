@@ -33,8 +33,8 @@ export class Slot<E extends Entry<E>> {
   next: E | Slot<E> | undefined;
   /** No entry here has an earlier tick. The entry that had this one may have left. */
   earliest = Infinity;
-  readonly level: Level<E>;
-  readonly bit: number;
+  declare readonly level: Level<E>;
+  declare readonly bit: number;
 
   constructor(level: Level<E>, index: number) {
     this.previous = this.next = this;
@@ -70,10 +70,11 @@ export class Levels<E extends Entry<E>> {
     this.#bias = tick < 0 ? -tick : 0;
   }
 
-  /** Puts `entry` last among those of its tick, which must not be before the cursor. */
-  add(entry: E): void {
-    const slot = this.slotFor(entry.tick);
-    insert(entry, slot, slot.previous!, slot);
+  /** Puts `entry` last among those of `tick`, which must not be before the cursor. */
+  add(entry: E, tick: number): void {
+    const slot = this.slotFor(tick);
+    entry.tick = tick;
+    insert(entry, tick, slot, slot.previous!, slot);
   }
 
   /** Takes `entry` out, and returns whether that emptied its slot. */
@@ -109,7 +110,7 @@ export class Levels<E extends Entry<E>> {
     const entry = slot.previous as E;
     this.remove(entry);
     const lower = this.slotFor(entry.tick);
-    insert(entry, lower, lower, lower.next!);
+    insert(entry, entry.tick, lower, lower, lower.next!);
   }
 
   /** All entries, in order. */
@@ -150,6 +151,7 @@ export class Levels<E extends Entry<E>> {
 
 function insert<E extends Entry<E>>(
   entry: E,
+  tick: number,
   slot: Slot<E>,
   previous: E | Slot<E>,
   next: E | Slot<E>,
@@ -158,5 +160,5 @@ function insert<E extends Entry<E>>(
   entry.next = next;
   previous.next = next.previous = entry;
   slot.level.occupied |= slot.bit;
-  if (entry.tick < slot.earliest) slot.earliest = entry.tick;
+  if (tick < slot.earliest) slot.earliest = tick;
 }

@@ -15,11 +15,11 @@ import type { Plan, TimerEntry } from "./timer_entry.ts";
 
 /** A wheel's rules: which timers it admits, how it calls them, and how it shuts down. */
 export class Scheduler {
-  readonly clock: Clock;
-  readonly scale: TickScale;
-  readonly maxDelayMs: number;
-  readonly maxBatch: number;
-  readonly #maxPending: number;
+  declare readonly clock: Clock;
+  declare readonly scale: TickScale;
+  declare readonly maxDelayMs: number;
+  declare readonly maxBatch: number;
+  declare readonly maxPending: number;
   readonly #onError: WheelOptions["onError"];
   readonly counters: WheelStats = {
     pending: 0,
@@ -35,7 +35,7 @@ export class Scheduler {
    * while timers are pending: each of those stays on the timeline on which it was set.
    */
   drivers: Driver[];
-  #driver: Driver;
+  declare lastDriver: Driver;
   /** The kind of shutdown that there has been, if any. */
   closedBy: "fire" | "cancel" | undefined;
   /** Called at the end of a firing shutdown, for waiters that have no pending timer. */
@@ -55,17 +55,17 @@ export class Scheduler {
     this.clock = checkObject("clock", clock, "now", "wallNow", "createAlarm");
     this.scale = new TickScale(checkFinite("tickMs", tickMs, MIN_TICK_MS));
     this.maxDelayMs = checkLimit("maxDelayMs", maxDelayMs, 0, checkFinite);
-    this.#maxPending = checkLimit("maxPending", maxPending, 1);
+    this.maxPending = checkLimit("maxPending", maxPending, 1);
     this.maxBatch = checkLimit("maxBatch", maxBatch, 1);
     this.#onError = onError === undefined ? onError : checkFunction("onError", onError);
-    this.#driver = new Driver(this, timelineOf(clock));
-    this.drivers = [this.#driver];
+    this.lastDriver = new Driver(this, timelineOf(clock));
+    this.drivers = [this.lastDriver];
   }
 
   /** The driver for timers that are set now. */
   get driver(): Driver {
     const clock = timelineOf(this.clock);
-    return this.#driver.clock === clock ? this.#driver : this.#switchTo(clock);
+    return this.lastDriver.clock === clock ? this.lastDriver : this.#switchTo(clock);
   }
 
   checkDelay(ms: unknown): number {
@@ -156,8 +156,8 @@ export class Scheduler {
       timer.lane.driver.remove(timer);
       return true;
     }
-    if (this.counters.pending >= this.#maxPending) {
-      throw new WheelFullError(`Cannot schedule a timer: maxPending is ${this.#maxPending}`);
+    if (this.counters.pending >= this.maxPending) {
+      throw new WheelFullError(`Cannot schedule a timer: maxPending is ${this.maxPending}`);
     }
     return false;
   }
@@ -179,7 +179,7 @@ export class Scheduler {
   #switchTo(clock: Clock): Driver {
     const driver = this.drivers.find((other) => other.clock === clock) ?? new Driver(this, clock);
     this.drivers = [...this.drivers.filter((other) => other !== driver && other.size > 0), driver];
-    return this.#driver = driver;
+    return this.lastDriver = driver;
   }
 
   // Apart from `fire`, where this closure would cost an allocation for each callback.

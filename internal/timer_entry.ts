@@ -24,9 +24,9 @@ export class TimerEntry<T = unknown> implements Timer<T>, Entry<TimerEntry> {
   tick: number;
   /** The last delay, or a plan. Unset until the first arming. */
   plan: Plan | number | undefined;
-  lane: Lane;
-  readonly callback: TimerCallback<unknown>;
-  readonly data: T;
+  declare lane: Lane;
+  declare readonly callback: TimerCallback<unknown>;
+  declare readonly data: T;
 
   constructor(lane: Lane, callback: TimerCallback<T>, data: T) {
     this.tick = Infinity;

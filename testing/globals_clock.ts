@@ -1,4 +1,4 @@
-import { type Alarm, type Clock, startHostTimer } from "../clock.ts";
+import { type Alarm, type Clock, globals, type HostTimer, startHostTimer } from "../clock.ts";
 
 /**
  * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under a
@@ -15,21 +15,19 @@ import { type Alarm, type Clock, startHostTimer } from "../clock.ts";
  * ```
  */
 export const globalsClock: Clock = {
-  now: () => Date.now(),
-  wallNow: () => Date.now(),
+  now: globals.wallNow,
+  wallNow: globals.wallNow,
   createAlarm(ring: () => boolean): Alarm {
-    let cancel: (() => void) | undefined;
+    let running: HostTimer | undefined;
     const clear = (): void => {
-      cancel?.();
-      cancel = undefined;
+      running?.cancel();
+      running = undefined;
     };
     return {
       set(time: number, keepAlive: boolean): void {
         clear();
-        // A host timer for `Infinity` would make the library's "run all" endless.
-        if (time < Infinity) {
-          cancel = startHostTimer(globalThis, ring, time - Date.now(), keepAlive);
-        }
+        if (time === Infinity) return; // it would make the library's "run all" endless
+        running = startHostTimer(globals.timers(), ring, time - globals.wallNow(), keepAlive);
       },
       clear,
     };

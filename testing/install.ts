@@ -1,4 +1,4 @@
-import { type Clock, type Host, redirectSystemClock } from "../clock.ts";
+import { type Clock, globals, type Host, redirectSystemClock } from "../clock.ts";
 import { refuse } from "../internal/check.ts";
 import { timeoutError } from "../internal/timeout_error.ts";
 import { fakeTimers } from "./fake_timers.ts";
@@ -9,14 +9,18 @@ let installed = false;
 /** Puts the host's time functions and `systemClock` on a fake clock, until disposal. */
 export function install(clock: Clock, timeline: Timeline): Disposable {
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
-  const { setTimeout, clearTimeout, Date, performance, Deno }: Host = globalThis;
-  const now = performance.now.bind(performance);
+  const timers = globals.timers();
+  const realHost: Host = {
+    now: performance.now.bind(performance),
+    wallNow: Date.now,
+    timers: () => timers,
+  };
   const restorers = [
-    ...replace(globalThis, { ...fakeTimers(timeline, clearTimeout), Date: fakeDate(clock) }),
+    ...replace(globalThis, { ...fakeTimers(timeline, timers.clearTimeout), Date: fakeDate(clock) }),
     ...replace(performance, { now: () => clock.now() }),
     ...replace(AbortSignal, { timeout: (ms: number) => fakeTimeoutSignal(timeline, ms) }),
   ];
-  redirectSystemClock(clock, { setTimeout, clearTimeout, Date, performance: { now }, Deno });
+  redirectSystemClock(clock, realHost);
   installed = true;
   return {
     [Symbol.dispose](): void {

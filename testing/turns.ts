@@ -1,13 +1,8 @@
-import type { HostHandle } from "../clock.ts";
-
-interface Globals {
-  setTimeout(callback: () => void): HostHandle;
-  clearTimeout(handle: unknown): void;
-  setImmediate?(callback: () => void): unknown;
-}
+import { globals } from "../clock.ts";
 
 // Taken now, before any fake timers can replace them.
-const { setTimeout, clearTimeout, setImmediate }: Globals = globalThis;
+const { setTimeout, clearTimeout } = globals.timers();
+const { setImmediate } = globalThis as { setImmediate?(callback: () => void): unknown };
 
 let nodeTimers: boolean | undefined;
 

@@ -1,0 +1,53 @@
+// What a measuring process uses. It is started with --expose-gc.
+
+import { do_not_optimize, measure } from "mitata";
+
+declare const gc: () => void;
+
+/** Nanoseconds for each of the `count` operations in `batch`: a mean, so that collections count. */
+export async function nsEach(count: number, batch: () => unknown): Promise<number> {
+  for (let warmUp = 0; warmUp < 3; warmUp++) await batch();
+  const options = { min_samples: 8, min_cpu_time: 300e6, warmup_samples: 0, batch_threshold: 0 };
+  return (await measure(batch, options)).avg / count;
+}
+
+/** The median of what several runs of `once` give. */
+export async function medianOf(
+  runs: number,
+  once: () => number | Promise<number>,
+): Promise<number> {
+  const results: number[] = [];
+  while (results.length < runs) results.push(await once());
+  return percentile(results, 50);
+}
+
+export function percentile(values: number[], percent: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * percent / 100)];
+}
+
+/** Nanoseconds for one `performance.now()`. */
+export function clockReadNs(): Promise<number> {
+  return nsEach(100_000, () => {
+    let sum = 0; // or V8 would drop the half of the work that builds the number
+    for (let i = 0; i < 100_000; i++) sum += performance.now();
+    do_not_optimize(sum);
+  });
+}
+
+/** Bytes in use after a full collection. */
+export function heapUsed(): number {
+  gc();
+  gc();
+  return Deno.memoryUsage().heapUsed;
+}
+
+/** Blocks the event loop. */
+export function block(ms: number): void {
+  for (const end = performance.now() + ms; performance.now() < end;);
+}
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}
+
+export function noop(): void {}
