@@ -1,0 +1,66 @@
+import { WheelClosedError } from "../errors.ts";
+import { timeoutError } from "../internal/timeout_error.ts";
+import type { FireReason, Timer } from "../timer.ts";
+import type { Wheel } from "../wheel.ts";
+import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
+import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
+
+/** What ended a countdown. */
+export type Cause = FireReason | "abort";
+
+/** A timer in a race with a signal. Whichever comes first, both are let go and `onEnd` is called. */
+export class Countdown implements AbortWatcher {
+  readonly wheel: Wheel;
+  readonly timer: Timer<Countdown>;
+  signal: AbortSignal | undefined;
+  readonly #onEnd: (cause: Cause) => void;
+
+  constructor(options: WaitOptions, onEnd: (cause: Cause) => void) {
+    this.wheel = wheelIn(options);
+    this.signal = signalIn(options);
+    this.timer = this.wheel.timer<Countdown>(fired, this);
+    this.#onEnd = onEnd;
+  }
+
+  /** What would end the countdown as soon as it started. */
+  get obstacle(): Cause | undefined {
+    return this.signal?.aborted ? "abort" : this.wheel.closed ? "shutdown" : undefined;
+  }
+
+  /** Starts anew, or with `null` only watches the signal. Returns whether the timer was pending. */
+  start(ms: number | null): boolean {
+    const { obstacle } = this;
+    if (obstacle !== undefined) {
+      this.end(obstacle);
+      return false;
+    }
+    const wasPending = ms !== null && this.timer.reset(ms);
+    if (this.signal && !wasPending) watchAbort(this.signal, this);
+    return wasPending;
+  }
+
+  /** Lets go without calling `onEnd`. Returns whether the timer was pending. */
+  stop(): boolean {
+    if (this.signal) unwatchAbort(this.signal, this);
+    return this.timer.stop();
+  }
+
+  end(cause: Cause): void {
+    this.stop();
+    this.#onEnd(cause);
+  }
+
+  aborted(): void {
+    this.end("abort");
+  }
+
+  /** What to reject or abort with. */
+  reasonFor(cause: Cause): unknown {
+    if (cause === "abort") return this.signal!.reason;
+    return cause === "due" ? timeoutError() : new WheelClosedError();
+  }
+}
+
+function fired(timer: Timer<Countdown>, reason: FireReason): void {
+  timer.data.end(reason);
+}

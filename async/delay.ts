@@ -1,0 +1,34 @@
+import { Countdown } from "./countdown.ts";
+import type { WaitOptions } from "./options.ts";
+
+/** Options for {@linkcode delay}. */
+export interface DelayOptions extends WaitOptions {
+  /** Whether the wait keeps the process alive. Default: true. */
+  persistent?: boolean;
+}
+
+/**
+ * Resolves after `ms`. As in `@std/async`, a negative delay or `NaN` is 0, and `Infinity` is for
+ * ever.
+ *
+ * @throws The signal's reason if it aborts, or a `WheelClosedError` if the wheel shuts down.
+ *
+ * @example
+ * ```ts
+ * import { delay } from "@tickwheel/tickwheel/async";
+ * import assert from "node:assert/strict";
+ *
+ * await delay(1);
+ * await assert.rejects(delay(60_000, { signal: AbortSignal.abort() }), { name: "AbortError" });
+ * ```
+ */
+export function delay(ms: number, options: DelayOptions = {}): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const countdown: Countdown = new Countdown(options, (cause) => {
+      if (cause === "due") resolve();
+      else reject(countdown.reasonFor(cause));
+    });
+    if (options.persistent === false) countdown.timer.unref();
+    countdown.start(Number(ms) || 0);
+  });
+}

@@ -1,0 +1,27 @@
+/**
+ * Promises and signals on a wheel. `delay`, `deadline` and `debounce` stand in for those of
+ * `@std/async`. Each export takes `{ wheel }`, and otherwise uses one shared wheel.
+ *
+ * @example
+ * ```ts
+ * import { deadline, delay } from "@tickwheel/tickwheel/async";
+ * import assert from "node:assert/strict";
+ *
+ * const answer = delay(5).then(() => 42);
+ * assert.equal(await deadline(answer, 30_000), 42);
+ * ```
+ *
+ * @module
+ */
+
+export { deadline } from "./deadline.ts";
+export { debounce, type DebouncedFunction } from "./debounce.ts";
+export { delay, type DelayOptions } from "./delay.ts";
+export { interval, type IntervalOptions } from "./interval.ts";
+export type {
+  WaitOptions,
+  WaitOptions as DeadlineOptions,
+  WaitOptions as DebounceOptions,
+} from "./options.ts";
+export { Sleep, type SleepOptions } from "./sleep.ts";
+export { type TimeoutSignal, timeoutSignal } from "./timeout_signal.ts";

@@ -1,0 +1,24 @@
+import { checkObject } from "../internal/check.ts";
+import { checkWheel, Wheel } from "../wheel.ts";
+
+/** The options that the functions of this module have in common. */
+export interface WaitOptions {
+  /** Ends the wait when it aborts. */
+  signal?: AbortSignal | undefined;
+  /** The wheel that keeps the timer. Default: a shared one, on `systemClock` with a 1 ms tick. */
+  wheel?: Wheel | undefined;
+}
+
+let shared: Wheel | undefined;
+
+/** The wheel that the options name, or the shared one. */
+export function wheelIn(options: Pick<WaitOptions, "wheel">): Wheel {
+  const { wheel } = checkObject("options", options);
+  return wheel === undefined ? shared ??= new Wheel() : checkWheel(wheel);
+}
+
+/** The signal in the options, if any. `null` is none, as it is for `fetch`. */
+export function signalIn(options: Pick<WaitOptions, "signal">): AbortSignal | undefined {
+  const signal = checkObject("options", options).signal ?? undefined;
+  return signal === undefined ? signal : checkObject("signal", signal, "addEventListener");
+}
