@@ -62,7 +62,11 @@ function trace(program, clock, wheel, check) {
     advance({ ms }) {
       clock.advance(ms);
       // Slow callbacks may have carried the time past the target. Clear what that left overdue.
-      for (let now; now !== clock.now(); clock.advance(0)) now = clock.now();
+      let before;
+      do {
+        before = clock.now();
+        clock.advance(0);
+      } while (clock.now() > before);
     },
   };
   function perform(step) {

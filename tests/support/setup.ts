@@ -37,3 +37,27 @@ export const throwing = (error) => () => {
 };
 
 export const realSleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const never = () => new Promise(noop);
+
+/** Follows a promise: `outcome.text` is "pending", then "<value or error name>@<time>". */
+export function follow(clock, promise) {
+  const outcome = { text: "pending" };
+  promise.then(
+    (value) => outcome.text = `${value}@${clock.now()}`,
+    (error) => outcome.text = `${error?.name ?? error}@${clock.now()}`,
+  );
+  return outcome;
+}
+
+/** An AbortController whose `listeners` are those now on its signal. */
+export function spyController() {
+  const controller = new AbortController(), { signal } = controller, listeners = new Set();
+  for (const [method, change] of [["addEventListener", "add"], ["removeEventListener", "delete"]]) {
+    signal[method] = (type, listener) => {
+      listeners[change](listener);
+      AbortSignal.prototype[method].call(signal, type, listener);
+    };
+  }
+  return Object.assign(controller, { listeners });
+}
