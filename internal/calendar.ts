@@ -112,15 +112,24 @@ export class Schedule extends DatedPlan {
     }
   }
 
-  /** Calls `next(from)`, and checks that its answer is later than `floor`. */
   #ask(from: number, floor: number): number | undefined {
-    const next = this.#next, answer = next(new Date(from));
-    if (answer === null) return undefined;
-    const name = "the result of next()", date = checkDate(name, answer);
-    if (date <= floor) refuse(name, `later than ${new Date(floor).toJSON()}`, answer, true);
-    checkTimeUntil(name, date, this.#scheduler);
-    return date;
+    return askNext(this.#scheduler, this.#next, from, floor);
   }
+}
+
+/** Calls `next(from)`, and checks that its answer is `null` or a date later than `floor`. */
+export function askNext(
+  scheduler: Scheduler,
+  next: NextDate,
+  from: number,
+  floor: number,
+): number | undefined {
+  const answer = next(new Date(from));
+  if (answer === null) return undefined;
+  const name = "the result of next()", date = checkDate(name, answer);
+  if (date <= floor) refuse(name, `later than ${new Date(floor).toJSON()}`, answer, true);
+  checkTimeUntil(name, date, scheduler);
+  return date;
 }
 
 function checkTimeUntil(name: string, date: number, { clock, maxDelayMs }: Scheduler): number {

@@ -17,7 +17,8 @@ export function spawnDeno(args, { script = "", env = {} } = {}) {
   writer.write(new TextEncoder().encode(script)).then(() => writer.close()).catch(() => {});
 
   const output = { stdout: "", stderr: "" };
-  let onOutput = () => {};
+  let onOutput = () => {}, running = true;
+  child.status.then(() => running = false);
   const read = async (name) => {
     for await (const text of child[name].pipeThrough(new TextDecoderStream())) {
       output[name] += text;
@@ -35,7 +36,15 @@ export function spawnDeno(args, { script = "", env = {} } = {}) {
       onOutput();
       exited.then(() => reject(new Error(`Exited before printing ${pattern}: ${output.stderr}`)));
     });
-  return { kill: (signal) => child.kill(signal), printed, exited };
+  return {
+    kill: (signal) => child.kill(signal),
+    printed,
+    exited,
+    async [Symbol.asyncDispose]() {
+      if (running) child.kill("SIGKILL");
+      await exited;
+    },
+  };
 }
 
 const PRELUDE = `

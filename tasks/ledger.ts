@@ -1,0 +1,194 @@
+import { wheelIn } from "../async/options.ts";
+import { WheelClosedError } from "../errors.ts";
+import { checkInteger, checkLimit, refuse } from "../internal/check.ts";
+import { timeoutError } from "../internal/timeout_error.ts";
+import { Wheel } from "../wheel.ts";
+import { QueueFullError, SchedulerClosedError } from "./errors.ts";
+import { Pool } from "./pool.ts";
+import { Reporter } from "./reporter.ts";
+import { type Failure, Run } from "./run.ts";
+import { type Owner, Task } from "./task.ts";
+import type {
+  Job,
+  TaskInfo,
+  TaskOptions,
+  TaskSchedulerOptions,
+  TaskShutdownOptions,
+  TaskShutdownResult,
+} from "./types.ts";
+
+/** A shutdown that has begun. */
+interface Drain {
+  result: Promise<TaskShutdownResult>;
+  resolve(result: TaskShutdownResult): void;
+  /** Tasks that are not yet due and are being waited for. */
+  awaited: Set<Task>;
+  /** For the timeout, which must work though the tasks' wheel is full or closed. */
+  timeouts: Wheel;
+}
+
+/**
+ * Keeps each task from its acceptance to its end. A task leaves by finishing or being cancelled,
+ * so whatever is left at the end of a shutdown is unfinished.
+ */
+export class Ledger implements Owner {
+  readonly wheel: Wheel;
+  readonly reporter: Reporter;
+  readonly pool: Pool<Task>;
+  state: "ready" | "draining" | "terminated" = "ready";
+  readonly #tasks = new Map<number, Task>();
+  readonly #maxQueued: number;
+  #nextId: number;
+  #drain: Drain | undefined;
+
+  constructor(options: TaskSchedulerOptions) {
+    this.wheel = wheelIn(options);
+    const { concurrency = Infinity, maxQueued = Infinity, autoRun = true, firstId = 1 } = options;
+    if (typeof autoRun !== "boolean") refuse("autoRun", "a boolean", autoRun);
+    this.reporter = new Reporter(options);
+    this.pool = new Pool(checkLimit("concurrency", concurrency, 1), autoRun, this.#prepare);
+    this.#maxQueued = checkLimit("maxQueued", maxQueued, 0);
+    this.#nextId = checkInteger("firstId", firstId, 0);
+    if (!Number.isSafeInteger(firstId)) refuse("firstId", "a safe integer", firstId, true);
+  }
+
+  /** Makes a task and lets `start` set its timer. If anything throws, nothing has changed. */
+  accept<T>(job: Job<T>, options: TaskOptions<T>, start: (task: Task) => void): number {
+    const queued = this.pool.queue.size;
+    if (this.state !== "ready") {
+      throw new SchedulerClosedError(`Cannot schedule a task: the scheduler is ${this.state}`);
+    }
+    if (this.wheel.closed) {
+      throw new WheelClosedError("Cannot schedule a task: the wheel has shut down");
+    }
+    if (queued > 0 && queued >= this.#maxQueued) {
+      throw new QueueFullError(`Cannot schedule a task: maxQueued is ${this.#maxQueued}`);
+    }
+    // The job is only ever given this task's data, which is a T.
+    const task = new Task(this, this.#nextId, job as Job<unknown>, options);
+    this.#nextId++; // first, since `start` may call a `next` that schedules a task itself
+    try {
+      start(task);
+    } catch (error) {
+      if (this.#nextId === task.id + 1) this.#nextId--;
+      throw error;
+    }
+    if (task.hasRunAhead) this.#tasks.set(task.id, task);
+    return task.id;
+  }
+
+  cancel(id: number): boolean {
+    const task = this.#tasks.get(id);
+    if (task === undefined || task.cancelled) return false;
+    task.cancelled = true;
+    task.stopSingle();
+    task.endRepeats();
+    if (task.place) this.pool.queue.remove(task);
+    this.#update(task);
+    task.run?.abort();
+    this.#checkDrained();
+    return true;
+  }
+
+  list(): TaskInfo[] {
+    return this.#inDueOrder().map((task) => task.info());
+  }
+
+  changed(task: Task): void {
+    this.#update(task);
+    this.pool.pump();
+    this.#checkDrained();
+  }
+
+  shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
+    const drain = this.#drain ?? this.#beginDrain(pending);
+    if (this.state === "draining" && timeoutMs < Infinity) {
+      drain.timeouts.after(timeoutMs, () => this.#terminate(drain));
+    }
+    this.pool.pump();
+    this.#checkDrained();
+    return drain.result;
+  }
+
+  /** Moves a task that is neither queued nor running on to where it now belongs. */
+  #update(task: Task): void {
+    if (!task.awaitsSingleRun) this.#drain?.awaited.delete(task);
+    if (task.state !== "pending") return;
+    if (task.cancelled || !(task.due || task.hasRunAhead)) {
+      this.#tasks.delete(task.id);
+    } else if (task.due) {
+      task.takeDue();
+      this.pool.queue.add(task);
+    }
+  }
+
+  readonly #prepare = (task: Task): () => Promise<void> | void => {
+    const run: Run = task.run = new Run(task, {
+      cancel: () => this.cancel(task.id),
+      reschedule: (ms) => {
+        if (task.run !== run || run.aborted) return false;
+        task.after(ms, this.state === "ready" && !this.wheel.closed);
+        return true;
+      },
+    });
+    return () => {
+      this.reporter.log("debug", `task ${task.id} starts`);
+      return run.execute((failure) => this.#finish(task, failure));
+    };
+  };
+
+  #finish(task: Task, failure: Failure): void {
+    if (failure?.error instanceof WheelClosedError && this.wheel.closed) {
+      this.reporter.log("warn", `task ${task.id} was cut short by the wheel's shutdown`);
+      task.interrupt();
+    } else if (failure) {
+      this.reporter.fail(failure.error, task.info());
+    } else {
+      this.reporter.log("debug", `task ${task.id} ends`);
+    }
+    task.run = undefined;
+    this.pool.release(task);
+    this.changed(task);
+  }
+
+  #beginDrain(pending: TaskShutdownOptions["pending"]): Drain {
+    let resolve!: Drain["resolve"];
+    const result = new Promise<TaskShutdownResult>((settle) => resolve = settle);
+    const timeouts = new Wheel({ clock: this.wheel.clock });
+    const drain: Drain = this.#drain = { result, resolve, awaited: new Set(), timeouts };
+    this.state = "draining";
+    for (const task of this.#inDueOrder()) {
+      task.stopRepeats();
+      if (pending === "cancel") task.stopSingle();
+      else if (pending === "run") task.hurry();
+      else drain.awaited.add(task);
+      this.#update(task);
+    }
+    this.reporter.log("info", `shutting down with ${this.#tasks.size} tasks`);
+    return drain;
+  }
+
+  #checkDrained(): void {
+    if (this.state !== "draining" || !this.pool.idle) return;
+    if (this.#drain!.awaited.size === 0) this.#terminate(this.#drain!);
+  }
+
+  #terminate(drain: Drain): void {
+    const tasks = this.#inDueOrder().filter((task) => !task.cancelled);
+    const unfinished = tasks.map((task) => task.info()), running = tasks.filter((task) => task.run);
+    this.state = "terminated";
+    this.#tasks.clear();
+    this.pool.close();
+    drain.awaited.clear();
+    drain.timeouts.shutdown({ pending: "cancel" });
+    for (const task of tasks) task.stopSingle();
+    if (running.length > 0) this.reporter.log("warn", `timed out with ${running.length} running`);
+    for (const { run } of running) run?.abort(timeoutError());
+    this.reporter.log("info", `shut down with ${unfinished.length} tasks unfinished`);
+    drain.resolve({ unfinished });
+  }
+
+  #inDueOrder(): Task[] {
+    return [...this.#tasks.values()].sort((a, b) => a.dueAt - b.dueAt || a.id - b.id);
+  }
+}

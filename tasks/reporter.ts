@@ -1,0 +1,33 @@
+import { checkChoice, checkFunction, checkObject } from "../internal/check.ts";
+import type { Logger, LogLevel, TaskInfo, TaskSchedulerOptions } from "./types.ts";
+
+const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error", "off"];
+
+/** Passes messages and failures to the user's hooks. It never throws, whatever they do. */
+export class Reporter {
+  readonly #logger: Logger;
+  readonly #levels: readonly LogLevel[];
+  readonly #onError: TaskSchedulerOptions["onError"];
+
+  constructor({ logger = console, logLevel = "warn", onError }: TaskSchedulerOptions) {
+    this.#logger = checkObject("logger", logger, "debug", "info", "warn", "error");
+    this.#levels = LEVELS.slice(LEVELS.indexOf(checkChoice("logLevel", logLevel, LEVELS)));
+    this.#onError = onError === undefined ? onError : checkFunction("onError", onError);
+  }
+
+  log(level: keyof Logger, message: string, ...details: unknown[]): void {
+    try {
+      if (this.#levels.includes(level)) this.#logger[level](`tickwheel: ${message}`, ...details);
+    } catch {
+      // There is nowhere left to report this, and the tasks must go on.
+    }
+  }
+
+  fail(error: unknown, task: TaskInfo): void {
+    const onError = this.#onError;
+    if (!onError) return this.log("error", `task ${task.id} failed:`, error);
+    new Promise((resolve) => resolve(onError(error, task))).catch((errorInHandler) => {
+      this.log("error", `onError failed for task ${task.id}:`, errorInHandler, error);
+    });
+  }
+}

@@ -1,0 +1,105 @@
+import type { Wheel } from "../wheel.ts";
+
+/** The work of a task. It is running until what it returns has settled. */
+export type Job<T = undefined> =
+  | ((task: TaskContext<T>) => unknown)
+  | { execute(task: TaskContext<T>): unknown };
+
+/** What a job is given for one run. */
+export interface TaskContext<T = undefined> {
+  /** The task's id, the same on each run. */
+  readonly id: number;
+  /** The value given when the task was scheduled. */
+  readonly data: T;
+  /** When this run was due. */
+  readonly dueAt: Date;
+  /** Aborts when the task is cancelled, or a shutdown's `timeoutMs` passes. */
+  readonly signal: AbortSignal;
+  /** Whether the task has been cancelled. */
+  readonly cancelled: boolean;
+  /** The same as the scheduler's `cancel` with this id. */
+  cancel(): boolean;
+  /**
+   * Runs the task again in `ms`, but not before this run has ended. A repeating task pauses until
+   * then. During a shutdown the task goes to `unfinished` instead. Returns false, and does nothing,
+   * if this run is over or aborted.
+   */
+  reschedule(ms: number): boolean;
+}
+
+/** A snapshot of a task. */
+export interface TaskInfo {
+  /** The task's id. */
+  id: number;
+  /** The task's key, if it has one. */
+  key: string | undefined;
+  /** The value given when the task was scheduled. */
+  data: unknown;
+  /** When the next run is due, or when the queued or running one was. */
+  dueAt: Date;
+  /** Not yet due, due and waiting for its turn, or running. */
+  state: "pending" | "queued" | "running";
+}
+
+/** Options for one task. */
+export interface TaskOptions<T = undefined> {
+  /** Tasks with one key run one at a time, in due order. */
+  key?: string;
+  /** Becomes `task.data`. */
+  data?: T;
+}
+
+/** Options for {@linkcode TaskScheduler.every}. */
+export interface RepeatingTaskOptions<T = undefined> extends TaskOptions<T> {
+  /** The task ends after this many runs. Default: `Infinity`. */
+  count?: number;
+}
+
+/** Where a scheduler logs. `console` is one. */
+export interface Logger {
+  /** Gets each task's start and end. */
+  debug(...data: unknown[]): void;
+  /** Gets skipped repeats and the steps of a shutdown. */
+  info(...data: unknown[]): void;
+  /** Gets runs that were cut short. */
+  warn(...data: unknown[]): void;
+  /** Gets failures that no `onError` handled. */
+  error(...data: unknown[]): void;
+}
+
+/** The least severe kind of message that is logged. */
+export type LogLevel = "debug" | "info" | "warn" | "error" | "off";
+
+/** Options for {@linkcode TaskScheduler}. */
+export interface TaskSchedulerOptions {
+  /** The wheel that keeps the timers. Default: the shared one. */
+  wheel?: Wheel;
+  /** How many tasks may run at once. Default: `Infinity`. */
+  concurrency?: number;
+  /** With this many due tasks waiting, new ones are refused. None is dropped. Default: `Infinity`. */
+  maxQueued?: number;
+  /** If false, nothing runs until the caller pulls it from `due()`. Default: true. */
+  autoRun?: boolean;
+  /** The id of the first task. Default: 1. */
+  firstId?: number;
+  /** Default: `console`. */
+  logger?: Logger;
+  /** Default: `"warn"`. */
+  logLevel?: LogLevel;
+  /** Receives what a job throws or rejects with. Default: it is logged as an error. */
+  onError?: (error: unknown, task: TaskInfo) => void;
+}
+
+/** Options for {@linkcode TaskScheduler.shutdown}. */
+export interface TaskShutdownOptions {
+  /** After this long, running tasks' signals abort and the shutdown ends. Default: `Infinity`. */
+  timeoutMs?: number;
+  /** Whether one-shot tasks not yet due are returned, run now or waited for. Default: `"cancel"`. */
+  pending?: "cancel" | "run" | "wait";
+}
+
+/** What {@linkcode TaskScheduler.shutdown} resolves to. */
+export interface TaskShutdownResult {
+  /** Each accepted task that neither finished nor was cancelled by the caller, in due order. */
+  unfinished: TaskInfo[];
+}
