@@ -1,0 +1,25 @@
+/**
+ * Request deadlines and an orderly stop for `Deno.serve`, so that each request gets exactly one
+ * response even when the instance is stopped.
+ *
+ * @example
+ * ```ts
+ * import { Wheel } from "@tickwheel/tickwheel";
+ * import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
+ *
+ * function serve(upstream: string): Promise<void> {
+ *   const wheel = new Wheel({ tickMs: 5 });
+ *   const handler = withTimeout((_, { signal }) => fetch(upstream, { signal }), { ms: 30_000, wheel });
+ *   return shutdownOnSignal({ wheel, server: Deno.serve(handler) }).finished;
+ * }
+ * ```
+ *
+ * @module
+ */
+
+export {
+  shutdownOnSignal,
+  type ShutdownOnSignalOptions,
+  type SignalShutdown,
+} from "./shutdown_on_signal.ts";
+export { type HandlerContext, withTimeout, type WithTimeoutOptions } from "./with_timeout.ts";

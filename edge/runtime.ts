@@ -1,0 +1,18 @@
+/** The signals that ask a process to stop. */
+export type StopSignal = "SIGINT" | "SIGTERM";
+
+/** The little of `Deno` that is used here, so that the package compiles without Deno's types. */
+export interface DenoRuntime {
+  version: { deno: string };
+  addSignalListener(signal: StopSignal, listener: () => void): void;
+  removeSignalListener(signal: StopSignal, listener: () => void): void;
+}
+
+declare const Deno: DenoRuntime | undefined;
+
+/** Deno, or nothing on another runtime. */
+export const deno: DenoRuntime | undefined = typeof Deno === "object" ? Deno : undefined;
+
+const [major, minor] = deno?.version.deno.split(".").map(Number) ?? [0, 0];
+
+export const IS_DENO_2_9_OR_LATER: boolean = major > 2 || (major === 2 && minor >= 9);

@@ -1,0 +1,114 @@
+import assert from "node:assert/strict";
+import { delay } from "@tickwheel/tickwheel/async";
+import { withTimeout } from "@tickwheel/tickwheel/edge";
+import { follow, never, noop, setup, spyController, throwing } from "../support/setup.ts";
+
+/** Sends one request to `handler` under a 100 ms deadline. */
+function send(handler, options = {}, wheelOptions = {}) {
+  const { clock, wheel } = setup(wheelOptions), client = spyController(), seen = {};
+  const wrapped = withTimeout((request, context) => {
+    Object.assign(seen, context);
+    return handler(wheel, request);
+  }, { ms: 100, wheel, ...options });
+  const request = new Request("http://localhost/", { headers: { budget: "30" } });
+  Object.defineProperty(request, "signal", { value: client.signal });
+  const again = () => follow(clock, wrapped(request, "info").then(({ status }) => status));
+  return { clock, wheel, client, seen, again, outcome: again() };
+}
+
+const respondAfter = (ms, body) => (wheel) => delay(ms, { wheel }).then(() => new Response(body));
+
+Deno.test("a timely response passes through, and the signal never aborts", async () => {
+  const { clock, wheel, client, seen, outcome } = send(respondAfter(99));
+  await clock.advanceAsync(99);
+  assert.deepEqual([outcome.text, seen.info, wheel.size, client.listeners.size], [
+    "200@99",
+    "info",
+    0,
+    0,
+  ]);
+  client.abort();
+  assert.equal(seen.signal.aborted, false);
+});
+
+Deno.test("a handler that ignores its signal gets 504 at the deadline", async () => {
+  const { clock, seen, outcome } = send(never, { ms: (request) => +request.headers.get("budget") });
+  await clock.runAllAsync();
+  assert.deepEqual([outcome.text, seen.signal.reason.name], ["504@30", "TimeoutError"]);
+});
+
+Deno.test("a handler's error passes through, whether thrown at once or later", async () => {
+  const fail = throwing(new SyntaxError());
+  for (const [handler, time] of [[fail, 0], [(wheel) => delay(5, { wheel }).then(fail), 5]]) {
+    const { clock, outcome } = send(handler);
+    await clock.runAllAsync();
+    assert.deepEqual([outcome.text, clock.now()], [`SyntaxError@${time}`, time]);
+  }
+});
+
+Deno.test("a late response has its body cancelled, and a late rejection is ignored", async () => {
+  let cancelled = false;
+  const body = new ReadableStream({ cancel: () => cancelled = true });
+  const lateFailure = (wheel) => delay(200, { wheel }).then(throwing("late"));
+  const lateNonsense = (wheel) => delay(200, { wheel }).then(() => ({ body: "text" }));
+  for (const handler of [respondAfter(200, body), lateFailure, lateNonsense]) {
+    const { clock, outcome } = send(handler);
+    await clock.runAllAsync();
+    assert.equal(outcome.text, "504@100");
+  }
+  assert.equal(cancelled, true);
+});
+
+Deno.test("a disconnect aborts the handler's signal and frees the timer", async () => {
+  const { clock, wheel, client, seen, outcome, again } = send(never);
+  client.abort("gone");
+  assert.deepEqual([seen.signal.reason, wheel.size], ["gone", 0]);
+  const alreadyGone = again();
+  await clock.runAllAsync();
+  assert.deepEqual([outcome.text, alreadyGone.text, seen.signal.reason], [
+    "499@0",
+    "499@0",
+    "gone",
+  ]);
+});
+
+Deno.test("a shutdown gives 503, in flight and afterwards", async () => {
+  let calls = 0;
+  const { clock, wheel, seen, outcome, again } = send(() => (calls++, never()));
+  wheel.shutdown();
+  const late = again();
+  await clock.runAllAsync();
+  assert.deepEqual([outcome.text, late.text, calls], ["503@0", "503@0", 1]);
+  assert.equal(seen.signal.reason.name, "WheelClosedError");
+});
+
+Deno.test("a full wheel gives 503 without calling the handler", async () => {
+  let calls = 0;
+  const { clock, again } = send(() => (calls++, never()), {}, { maxPending: 1 }), refused = again();
+  await clock.runAllAsync();
+  assert.deepEqual([refused.text, calls], ["503@0", 1]);
+});
+
+Deno.test("onTimeout makes the response, and its error becomes the rejection", async () => {
+  const onTimeout = (_, reason) => new Response(null, { status: reason === "due" ? 408 : 500 });
+  for (
+    const [options, expected] of [[{ onTimeout }, "408@100"], [
+      { onTimeout: throwing("x") },
+      "x@100",
+    ]]
+  ) {
+    const { clock, seen, outcome } = send(never, options);
+    await clock.runAllAsync();
+    assert.deepEqual([outcome.text, seen.signal.aborted], [expected, true]);
+  }
+});
+
+Deno.test("bad arguments are refused at once, and a bad budget rejects its request", async () => {
+  assert.throws(() => withTimeout(noop), /TypeError: options/);
+  assert.throws(() => withTimeout(noop, {}), /TypeError: ms/);
+  assert.throws(() => withTimeout(null, { ms: 1 }), /TypeError: handler/);
+  assert.throws(() => withTimeout(noop, { ms: 1, onTimeout: 504 }), /TypeError: onTimeout/);
+  const { clock, outcome } = send(never, { ms: () => NaN });
+  await clock.runAllAsync();
+  assert.equal(outcome.text, "RangeError@0");
+});
