@@ -145,9 +145,9 @@ export class Driver {
     this.wallWatch.check(now);
     let callbacks = scheduler.maxBatch, moves = MAX_MOVES;
     while (callbacks > 0 && moves > 0 && scale.timeOf(levels.nextTick()) <= now) {
-      const timer = levels.step();
+      const timer = levels.advance();
       if (timer === undefined) {
-        moves--;
+        moves -= levels.cascade(moves);
         continue;
       }
       callbacks--;

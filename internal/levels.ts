@@ -91,26 +91,33 @@ export class Levels<E extends Entry<E>> {
     return true;
   }
 
-  /** The next tick at which `step` has work. No entry is earlier. */
+  /** The next tick at which there is work. No entry is earlier. */
   nextTick(): number {
     return this.#firstSlot().earliest;
   }
 
   /**
-   * Moves the cursor to `nextTick()`, which must be finite, and does one piece of work there:
-   * returns the first entry of that tick, or moves one entry down and returns nothing.
+   * Moves the cursor to `nextTick()`, which must be finite, and returns the first entry of that
+   * tick. Returns nothing if a `cascade` must come first.
    */
-  step(): E | undefined {
+  advance(): E | undefined {
     const slot = this.#firstSlot();
     this.cursor = slot.earliest;
     if (slot.level === this.rows[0]) return slot.next as E;
+    this.cascading = slot;
+  }
+
+  /** Moves up to `limit` entries of the cascading slot down, and returns how many it moved. */
+  cascade(limit: number): number {
+    let moved = 0;
     // Last entry first, each to the front of its new slot. That keeps them in order, and ahead of
     // entries that are added while the cascade is only partly done.
-    this.cascading = slot;
-    const entry = slot.previous as E;
-    this.remove(entry);
-    const lower = this.slotFor(entry.tick);
-    insert(entry, entry.tick, lower, lower, lower.next!);
+    for (; moved < limit && this.cascading !== undefined; moved++) {
+      const entry = this.cascading.previous as E, { tick } = entry, lower = this.slotFor(tick);
+      this.remove(entry);
+      insert(entry, tick, lower, lower, lower.next!);
+    }
+    return moved;
   }
 
   /** All entries, in order. */

@@ -4,6 +4,7 @@ import { checkInteger, checkLimit, refuse } from "../internal/check.ts";
 import { timeoutError } from "../internal/timeout_error.ts";
 import { Wheel } from "../wheel.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";
+import { IdTable } from "./id_table.ts";
 import { Pool } from "./pool.ts";
 import { Reporter } from "./reporter.ts";
 import { type Failure, Run } from "./run.ts";
@@ -36,7 +37,7 @@ export class Ledger implements Owner {
   readonly reporter: Reporter;
   readonly pool: Pool<Task>;
   state: "ready" | "draining" | "terminated" = "ready";
-  readonly #tasks = new Map<number, Task>();
+  readonly #tasks = new IdTable<Task>();
   readonly #maxQueued: number;
   #nextId: number;
   #drain: Drain | undefined;
@@ -73,7 +74,7 @@ export class Ledger implements Owner {
       if (this.#nextId === task.id + 1) this.#nextId--;
       throw error;
     }
-    if (task.hasRunAhead) this.#tasks.set(task.id, task);
+    if (task.hasRunAhead) this.#tasks.add(task);
     return task.id;
   }
 
@@ -115,7 +116,7 @@ export class Ledger implements Owner {
     if (!task.awaitsSingleRun) this.#drain?.awaited.delete(task);
     if (task.state !== "pending") return;
     if (task.cancelled || !(task.due || task.hasRunAhead)) {
-      this.#tasks.delete(task.id);
+      this.#tasks.delete(task);
     } else if (task.due) {
       task.takeDue();
       this.pool.queue.add(task);
@@ -164,7 +165,7 @@ export class Ledger implements Owner {
       else drain.awaited.add(task);
       this.#update(task);
     }
-    this.reporter.log("info", `shutting down with ${this.#tasks.size} tasks`);
+    this.reporter.log("info", "shutting down");
     return drain;
   }
 
@@ -189,6 +190,6 @@ export class Ledger implements Owner {
   }
 
   #inDueOrder(): Task[] {
-    return [...this.#tasks.values()].sort((a, b) => a.dueAt - b.dueAt || a.id - b.id);
+    return this.#tasks.values().sort((a, b) => a.dueAt - b.dueAt || a.id - b.id);
   }
 }

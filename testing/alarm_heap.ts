@@ -40,7 +40,7 @@ export class AlarmHeap {
   /** Swaps an alarm up or down until it is in order. */
   #sift(alarm: FakeAlarm): void {
     const alarms = this.#alarms;
-    for (;;) {
+    while (alarms.length > 1) {
       const { index } = alarm;
       const parent = index > 0 ? alarms[(index - 1) >> 1] : undefined;
       const left = alarms.at(2 * index + 1), right = alarms.at(2 * index + 2);

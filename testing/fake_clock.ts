@@ -27,7 +27,7 @@ export interface FakeClockOptions {
   date?: Date;
 }
 
-/** A fake clock's insides, for `explore`. */
+/** @internal A fake clock's insides, for `explore`. */
 export let timelineIn: (clock: FakeClock) => Timeline;
 
 /**

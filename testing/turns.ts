@@ -2,7 +2,12 @@ import { globals } from "../clock.ts";
 
 // Taken now, before any fake timers can replace them.
 const { setTimeout, clearTimeout } = globals.timers();
-const { setImmediate } = globalThis as { setImmediate?(callback: () => void): unknown };
+const { setImmediate, clearImmediate } = globalThis as {
+  setImmediate?(callback: () => void): unknown;
+  clearImmediate?(handle: unknown): void;
+};
+
+const IMMEDIATES_PER_BATCH = 16;
 
 let nodeTimers: boolean | undefined;
 
@@ -24,9 +29,30 @@ export interface Turns {
 
 export function openTurns(): Turns {
   // Deno 2.5 has a `setImmediate` too, but it sleeps for a millisecond.
-  if (setImmediate && hasNodeTimers()) {
-    return { next: () => new Promise<void>((resolve) => setImmediate(resolve)), close(): void {} };
-  }
+  return setImmediate && hasNodeTimers() ? immediateTurns() : messageTurns();
+}
+
+/** Microtasks are drained between immediates, so a batch of them shares one trip round the loop. */
+function immediateTurns(): Turns {
+  const batch: unknown[] = [];
+  let wake: (() => void) | undefined, left = 0;
+  const run = (): void => {
+    left--;
+    wake?.();
+    wake = undefined;
+  };
+  return {
+    next: () =>
+      new Promise<void>((resolve) => {
+        wake = resolve;
+        if (left > 0) return;
+        for (; left < IMMEDIATES_PER_BATCH; left++) batch[left] = setImmediate!(run);
+      }),
+    close: () => batch.forEach((handle) => clearImmediate!(handle)),
+  };
+}
+
+function messageTurns(): Turns {
   const { port1, port2 } = new MessageChannel();
   return {
     next: () =>
