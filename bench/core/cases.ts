@@ -9,6 +9,7 @@ import {
   nsEach,
   percentile,
   sleep,
+  timeOf,
 } from "../support/measure.ts";
 import { type Callback, type Peer, type PeerName, PEERS } from "./peers.ts";
 
@@ -112,10 +113,7 @@ export async function oneAtATime(name: PeerName, delays: Delays): Promise<number
   const peer = await prepare(name), start = starter(peer, delayTable(delays)), turns = openTurns();
   const timed = async (action: () => unknown): Promise<number> => {
     await turns.next();
-    const began = performance.now();
-    action();
-    await null;
-    return performance.now() - began;
+    return await timeOf(action);
   };
   return await medianOf(15, async () => {
     let ms = 0, handle: unknown;

@@ -21,6 +21,13 @@ export async function medianOf(
   return percentile(results, 50);
 }
 
+/** How many milliseconds `action` takes to settle. */
+export async function timeOf(action: () => unknown): Promise<number> {
+  const began = performance.now();
+  await action();
+  return performance.now() - began;
+}
+
 export function percentile(values: number[], percent: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * percent / 100)];
 }
