@@ -2,7 +2,7 @@
 // it retains. One that should exit but waits for its hour-long timer is killed, and so fails.
 
 import assert from "node:assert/strict";
-import { outputOf, runScript } from "../support/process.ts";
+import { outputOf, runScript, spawnDeno } from "../support/process.ts";
 
 for (
   const [behaviour, script, expected] of [
@@ -67,4 +67,17 @@ Deno.test("an ended timer is reachable neither from the wheel nor from a neighbo
     heapUsed();
     console.log(refs.filter((ref) => ref.deref()).length);`);
   assert.equal(output, "0");
+});
+
+Deno.test("importing the entry points starts no timer", async () => {
+  const { stdout, stderr } = await spawnDeno(["run", "--allow-read", "--allow-env", "-"], {
+    script: `
+      let started = 0;
+      globalThis.setTimeout = globalThis.setInterval = () => started++;
+      for (const entry of ["", "/testing", "/async", "/tasks", "/edge"]) {
+        await import("@tickwheel/tickwheel" + entry);
+      }
+      console.log(started);`,
+  }).exited;
+  assert.deepEqual([stdout, stderr], ["0\n", ""]);
 });

@@ -53,9 +53,11 @@ const PRELUDE = `
   const heapUsed = () => (gc(), gc(), Deno.memoryUsage().heapUsed);
 `;
 
-/** Runs a script with no permissions, and with the core and `heapUsed()` in scope. */
+/** Runs a script with the core and `heapUsed()` in scope. */
 export function runScript(script) {
-  return spawnDeno(["run", "--v8-flags=--expose-gc", "-"], { script: PRELUDE + script }).exited;
+  // The one variable is how code under mutation testing learns which mutant it is.
+  const flags = ["--allow-env=__STRYKER_ACTIVE_MUTANT__", "--v8-flags=--expose-gc"];
+  return spawnDeno(["run", ...flags, "-"], { script: PRELUDE + script }).exited;
 }
 
 /** Runs a script that must succeed in silence but for its standard output, and gives that. */

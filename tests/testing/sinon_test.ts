@@ -100,6 +100,17 @@ Deno.test("a wheel on systemClock works under sinon's async advancing, and after
   assert.equal(await new Promise((done) => wheel.after(1, (_, reason) => done(reason))), "due");
 });
 
+Deno.test("a wheel on systemClock works when sinon fakes all that it can", async () => {
+  const sinon = FakeTimers.install(), times = [];
+  try {
+    new Wheel().every(10, () => times.push(performance.now()), { count: 2 });
+    await sinon.tickAsync(100);
+  } finally {
+    sinon.uninstall();
+  }
+  assert.deepEqual(times, [10, 20]);
+});
+
 Deno.test("a wheel on globalsClock works under sinon's synchronous tick", () => {
   const wheel = new Wheel({ clock: globalsClock }), times = [];
   using sinon = installSinon();
