@@ -7,7 +7,7 @@ import { type Plan, TimerEntry } from "./internal/timer_entry.ts";
 import type { EveryOptions, ShutdownOptions, WheelOptions, WheelStats } from "./options.ts";
 import type { Timer, TimerCallback } from "./timer.ts";
 
-/** A wheel's insides, for the other entry points of this package. */
+/** @internal A wheel's insides, for the other entry points of this package. */
 export let schedulerOf: (wheel: Wheel) => Scheduler;
 
 /**
@@ -190,7 +190,7 @@ export class Wheel implements Disposable {
   }
 }
 
-/** Checks the `wheel` argument of a function in another entry point. */
+/** @internal Checks the `wheel` argument of a function in another entry point. */
 export function checkWheel(wheel: Wheel): Wheel {
   return wheel instanceof Wheel ? wheel : refuse("wheel", "a Wheel", wheel);
 }

@@ -1,0 +1,41 @@
+import assert from "node:assert/strict";
+import { dirname, join } from "node:path";
+import config from "../../deno.json" with { type: "json" };
+import npmConfig from "../../package.json" with { type: "json" };
+import { command, ROOT } from "../../tools/runtimes.ts";
+
+const entries = Object.values(config.exports), read = (file) => Deno.readTextFileSync(ROOT + file);
+
+Deno.test("the public API is the one in api.txt (after an addition, run `deno task api`)", async () => {
+  const listing = await command([Deno.execPath(), "run", "-A", "--no-config", "tools/api.ts"]);
+  assert.equal(listing, read("api.txt").trim());
+});
+
+Deno.test("each entry point has module docs, and each export has docs", async () => {
+  for (const entry of entries) assert.match(read(entry), /^\/\*\*[^]*@example[^]*@module/);
+  await command([Deno.execPath(), "doc", "--lint", ...entries]);
+});
+
+Deno.test("deno.json and package.json describe the same package", () => {
+  const built = Object.entries(config.exports)
+    .map(([name, file]) => [name, file.replace(/^\.(.*)ts$/, "./dist$1js")]);
+  assert.deepEqual(
+    [npmConfig.name, npmConfig.version, npmConfig.exports],
+    [config.name, config.version, Object.fromEntries(built)],
+  );
+});
+
+Deno.test("imports point one way, and none leaves the package", () => {
+  const mayImport = { ".": [], testing: [], async: [], tasks: ["async"], edge: ["async"] };
+  const layerOf = (file) => dirname(file).replace("internal", ".");
+  const files = new Set(entries.map((entry) => join(entry)));
+  for (const file of files) {
+    for (const [, specifier] of read(file).matchAll(/^[^*\n]*from "(.*)";$/gm)) {
+      const target = join(dirname(file), specifier), from = layerOf(file);
+      const allowed = [".", from, ...mayImport[from]].includes(layerOf(target));
+      assert.ok(allowed && specifier.startsWith("."), `${file} imports ${specifier}`);
+      files.add(target);
+    }
+  }
+  assert.ok(files.has("internal/levels.ts"));
+});
