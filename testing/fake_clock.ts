@@ -175,6 +175,7 @@ export class FakeClock implements Clock {
     try {
       for (await turns.next(); !settled; await turns.next()) {
         if (this.#inAsyncAdvance) continue; // `body` is moving the clock itself
+        timeline.advancing = true;
         timeline.checkChain(rings++, MAX_ASYNC_RINGS);
         if (timeline.ringUntilCallback(Infinity)) continue;
         throw new Error(
@@ -183,6 +184,7 @@ export class FakeClock implements Clock {
         );
       }
     } finally {
+      timeline.advancing = false;
       turns.close();
     }
     return await result;

@@ -61,6 +61,16 @@ Deno.test("setInterval(fn, 0) takes a millisecond for each round after the first
   assert.deepEqual(times, [0, 1, 2]);
 });
 
+Deno.test("a loop that polls with setTimeout(0) lets the time move", async () => {
+  const clock = new FakeClock();
+  using _ = clock.install();
+  const signal = AbortSignal.timeout(5);
+  await clock.run(async () => {
+    while (!signal.aborted) await new Promise((resolve) => setTimeout(resolve, 0));
+  });
+  assert.equal(clock.now(), 5);
+});
+
 Deno.test("disposal restores everything once, and a second install is an error", () => {
   const snapshot = () => [
     ...["setTimeout", "clearTimeout", "setInterval", "clearInterval", "Date"]
