@@ -84,6 +84,12 @@ export function startHostTimer(
 }
 
 /**
+ * How many microtasks pass before a first host timer is started. A timeout around work that turns
+ * out to need no I/O, such as a cache hit, is stopped by then and never reaches the host.
+ */
+const PATIENCE = 8;
+
+/**
  * An alarm on a host timer. A host timer costs microseconds, so `set` and `clear` only take note,
  * and the last setting reaches the host in a microtask.
  */
@@ -94,8 +100,9 @@ class HostAlarm implements Alarm {
   // A promise reaction runs in the async context in which it was registered. Registering it ahead
   // of need keeps each caller's AsyncLocalStorage store out of the host timer.
   static #awaitRequest(): void {
-    new Promise<void>((resolve) => HostAlarm.#requestSettling = resolve).then(() => {
+    new Promise<void>((resolve) => HostAlarm.#requestSettling = resolve).then(async () => {
       HostAlarm.#awaitRequest();
+      for (let hops = PATIENCE; hops > 0 && HostAlarm.#unsettled[0].#idleButSet(); hops--) await 0;
       for (const alarm of HostAlarm.#unsettled.splice(0)) alarm.#settle();
     });
   }
@@ -125,6 +132,10 @@ class HostAlarm implements Alarm {
 
   clear(): void {
     this.set(Infinity, false);
+  }
+
+  #idleButSet(): boolean {
+    return this.#running === undefined && this.#time < Infinity;
   }
 
   #settle(): void {

@@ -113,7 +113,10 @@ export async function oneAtATime(name: PeerName, delays: Delays): Promise<number
   const peer = await prepare(name), start = starter(peer, delayTable(delays)), turns = openTurns();
   const timed = async (action: () => unknown): Promise<number> => {
     await turns.next();
-    return await timeOf(action);
+    return await timeOf(async () => {
+      action();
+      for (let hop = 0; hop < 12; hop++) await null; // until the alarm has reached the host
+    });
   };
   return await medianOf(15, async () => {
     let ms = 0, handle: unknown;

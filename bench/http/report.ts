@@ -12,6 +12,7 @@ const FORMS: [cases.Form, number?][] = [
   ["bare", 0.9],
   ["setTimeout", 1],
   ["AbortSignal.timeout", 1],
+  ["setTimeout and request.signal"],
 ];
 
 export async function http(): Promise<void> {
@@ -22,9 +23,14 @@ export async function http(): Promise<void> {
   ) {
     return console.log("\nThe http section was not run: it needs wrk (apt-get install wrk).");
   }
+  await compare("turn");
+  await compare("microtask");
+}
+
+async function compare(wait: cases.Wait): Promise<void> {
   const loads: cases.Load[][] = FORMS.map(() => []);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [i, [form]] of FORMS.entries()) loads[i].push(await run("underLoad", form));
+    for (const [i, [form]] of FORMS.entries()) loads[i].push(await run("underLoad", form, wait));
   }
   const median = (i: number, field: keyof cases.Load): number =>
     percentile(loads[i].map((load) => load[field]), 50);
@@ -37,11 +43,12 @@ export async function http(): Promise<void> {
     "heap, MB",
     "withTimeout ÷ this",
   ];
-  const row = table("HTTP, 256 connections", ...columns);
+  const row = table(`HTTP, with a handler that awaits a ${wait}`, ...columns);
   for (const [i, [form, target]] of FORMS.entries()) {
     const rate = median(i, "perSecond"), rates = loads[i].map((load) => load.perSecond);
     const range = `${figure(Math.min(...rates))} to ${figure(Math.max(...rates))}`;
-    const ratio = target ? atLeast(median(0, "perSecond") / rate, target) : "";
+    const share = median(0, "perSecond") / rate;
+    const ratio = target ? atLeast(share, target) : `${figure(share)}×`;
     row(form, rate, range, median(i, "p99Ms"), median(i, "heapMb"), ratio);
   }
 }

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
-import { HOUR, noop, realSleep } from "../support/setup.ts";
+import { alarmsSettled, HOUR, noop, realSleep } from "../support/setup.ts";
 
 const moduleWheel = new Wheel();
 const sanitized = { sanitizeOps: true, sanitizeResources: true };
@@ -42,7 +42,7 @@ Deno.test("a timer is brought forward, or put off, after its host timer has star
   for (const [first, second] of [[HOUR, 5], [10, 40]]) {
     const wheel = new Wheel(), { promise, resolve } = Promise.withResolvers();
     const timer = wheel.after(first, () => resolve(systemClock.now()));
-    await null;
+    await alarmsSettled();
     timer.reset(second);
     assert.ok(await promise >= timer.deadline);
     assert.equal(wheel.stats().wakeups, 1);
@@ -57,24 +57,51 @@ Deno.test("an alarm of systemClock rings once for its last setting, and not once
   for (const alarm of [kept, kept, cleared]) alarm.set(0, true);
   cleared.clear();
   assert.deepEqual(rings, []);
-  await null;
+  await alarmsSettled();
   await realSleep(20);
   assert.deepEqual(rings, ["kept"]);
 });
 
-Deno.test("many changes in one turn start one host timer, and later ones keep it", async () => {
+/** The delays of the host timers that `use` brings about. */
+async function hostTimersOf(use) {
   const real = globalThis.setTimeout, delays = [];
   globalThis.setTimeout = (callback, ms) => (delays.push(ms), real(callback, ms));
   try {
-    using timer = new Wheel().after(2 ** 40, noop);
-    for (let i = 0; i < 1000; i++) timer.reset(2 ** 40 - i);
-    await null;
-    timer.reset(2 ** 41);
-    await null;
+    using wheel = new Wheel();
+    await use(wheel);
+    await alarmsSettled();
   } finally {
     globalThis.setTimeout = real;
   }
+  return delays;
+}
+
+Deno.test("many changes in one turn start one host timer, and later ones keep it", async () => {
+  const delays = await hostTimersOf(async (wheel) => {
+    const timer = wheel.after(2 ** 40, noop);
+    for (let i = 0; i < 1000; i++) timer.reset(2 ** 40 - i);
+    await alarmsSettled();
+    timer.reset(2 ** 41);
+  });
   assert.deepEqual(delays, [2 ** 31 - 1]);
+});
+
+Deno.test("a timer that is stopped within a few microtasks never reaches the host", async () => {
+  const delays = await hostTimersOf(async (wheel) => {
+    using _timer = wheel.after(HOUR, noop);
+    for (let hop = 0; hop < 5; hop++) await null;
+  });
+  assert.deepEqual(delays, []);
+});
+
+Deno.test("the event loop gets a turn between full batches", async () => {
+  const wheel = new Wheel({ maxBatch: 2, tickMs: 20 }), log = [];
+  await new Promise((done) => {
+    wheel.after(0, () => setTimeout(() => log.push("host")));
+    for (let i = 0; i < 10; i++) wheel.after(0, () => log.push(i));
+    wheel.after(0, done);
+  });
+  assert.ok(log.indexOf("host") > 0 && log.at(-1) === 9, String(log));
 });
 
 Deno.test("slow intervals leave turns for host timers and I/O", async () => {

@@ -61,3 +61,8 @@ export function spyController() {
   }
   return Object.assign(controller, { listeners });
 }
+
+/** Waits, within this turn, until `systemClock`'s alarms have reached the host. */
+export async function alarmsSettled() {
+  for (let hop = 0; hop < 20; hop++) await null;
+}

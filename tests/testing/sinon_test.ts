@@ -3,7 +3,7 @@ import fc from "fast-check";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock, globalsClock } from "@tickwheel/tickwheel/testing";
-import { HOUR, noop } from "../support/setup.ts";
+import { alarmsSettled, HOUR, noop } from "../support/setup.ts";
 
 function installSinon() {
   const toFake = [
@@ -88,8 +88,8 @@ Deno.test("random programs give the same trace as under sinon's tickAsync", asyn
 
 Deno.test("a wheel on systemClock works under sinon's async advancing, and after it", async () => {
   const wheel = new Wheel(), times = [];
-  const real = wheel.after(1, noop);
-  await null;
+  const real = wheel.after(60_000, noop);
+  await alarmsSettled();
   real.stop(); // its host timer is still running when sinon takes over
   {
     using sinon = installSinon();
