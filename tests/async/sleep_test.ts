@@ -58,7 +58,15 @@ Deno.test("a shutdown rejects the waiters of a stopped Sleep too", async () => {
   const waits = sleeps.map((sleep) => sleep.wait());
   sleeps[1][Symbol.dispose]();
   wheel.shutdown();
-  for (const wait of waits) await assert.rejects(wait, { name: "WheelClosedError" });
+  for (const wait of waits) await assert.rejects(wait, /WheelClosedError: The wheel has shut down/);
+});
+
+Deno.test("a cancelling shutdown leaves the waiters of a stopped Sleep unsettled", async () => {
+  const { clock, wheel } = setup(), sleep = new Sleep(undefined, { wheel });
+  const outcome = follow(clock, sleep.wait());
+  wheel.shutdown({ pending: "cancel" });
+  await clock.runAllAsync();
+  assert.equal(outcome.text, "pending");
 });
 
 Deno.test("a waiter is not stranded by an expiry, a shutdown and a reset in one batch", async () => {

@@ -11,7 +11,7 @@ Deno.test("reset() puts the abort off, by the last delay if given none", () => {
   assert.equal(reset(), true);
   clock.runAll();
   assert.ok(signal.reason instanceof DOMException);
-  assert.deepEqual([clock.now(), signal.reason.name], [48, "TimeoutError"]);
+  assert.deepEqual([clock.now(), String(signal.reason)], [48, "TimeoutError: Signal timed out."]);
   assert.deepEqual([reset(), stop(), wheel.size], [false, false, 0]);
 });
 
@@ -32,6 +32,7 @@ Deno.test("a bad delay is refused, and changes nothing", () => {
   for (const ms of [NaN, null, undefined]) {
     assert.throws(() => timeoutSignal(ms, { wheel }), /ms must/);
   }
+  assert.throws(() => timeoutSignal(1, { wheel: 5 }), /wheel must be a Wheel: received 5/);
   const timeout = timeoutSignal(10, { wheel });
   for (const ms of [null, 101]) assert.throws(() => timeout.reset(ms), /ms must/);
   timeout.reset();

@@ -54,6 +54,18 @@ Deno.test("a jump is seen though a later timer was set after it, and keeps that 
   assert.deepEqual(log, ["old@120000", "new@150000", "relative@150000"]);
 });
 
+Deno.test("a jump forward is corrected for from one second up", () => {
+  for (const [ms, firedAt] of [[999, HOUR + 999], [1000, HOUR]]) {
+    const { clock, wheel, walls, record, jump } = setupWall();
+    clock.advance(5000);
+    jump(7000);
+    wheel.at(new Date(HOUR), record);
+    jump(ms);
+    clock.runAll();
+    assert.deepEqual(walls, [firedAt]);
+  }
+});
+
 Deno.test("many small jumps forward add up to one that is seen", () => {
   const { clock, wheel, walls, record, jump } = setupWall();
   wheel.at(new Date(10 * HOUR), record);
@@ -165,6 +177,8 @@ Deno.test("one stop() ends a schedule, from its callback or from next", () => {
 Deno.test("reset(ms) on a schedule fires after ms, then goes on with its dates", () => {
   const { clock, wheel, walls, record } = setupWall();
   wheel.schedule(each(100), (timer) => record() === 1 && timer.reset(130));
-  clock.advance(400);
+  clock.advance(100);
+  assert.equal(wheel.timers()[0].deadline, 230);
+  clock.advance(300);
   assert.deepEqual(walls, [100, 230, 300, 400]);
 });

@@ -60,6 +60,17 @@ Deno.test('a period below the tick fires once a tick, or with "burst" once a per
   }
 });
 
+Deno.test("a period too small to add to the time still fires once a tick", () => {
+  const { clock, times } = timesOf(1e-300, { count: 3 }, { now: 0.5 });
+  clock.runAll();
+  assert.deepEqual(times, [1, 2, 3]);
+});
+
+Deno.test("a period finer than a microsecond is not rounded", () => {
+  const { timer } = timesOf(1.0004, {}, { tickMs: 0.001 });
+  assert.equal(timer.deadline, 1.001);
+});
+
 Deno.test("count counts callbacks, not periods", () => {
   const { clock, times } = timesOf(10, { count: 2 });
   clock.stall(95);

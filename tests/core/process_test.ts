@@ -11,9 +11,13 @@ for (
     ["stays alive for a pending timer", `soon()`, "soon"],
     ["ignores an unref'd timer", `hour().unref()`, ""],
     ["ignores a timer unref'd in a later turn", `const t = hour(); later(() => t.unref())`, ""],
-    ["stays alive for a timer ref'd again", `const t = soon().unref(); await 0; t.ref()`, "soon"],
+    [
+      "stays alive for a timer ref'd again",
+      `const t = soon().unref(); later(() => t.ref())`,
+      "soon",
+    ],
     ["exits when only unref'd timers are left", `hour().unref(); soon()`, "soon"],
-    ["fires an unref'd timer while it lives", `soon().unref(); wheel.after(99, () => {})`, "soon"],
+    ["fires an unref'd timer while it lives", `soon().unref(); setTimeout(() => {}, 300)`, "soon"],
     ["exits after a shutdown", `hour(); later(() => wheel.shutdown())`, "hour"],
     [
       "stays alive for an infinite delay",

@@ -60,3 +60,9 @@ Deno.test("a delay just past a tick waits for the next", () => {
     assert.equal(wheel.after(ms * (1 + Number.EPSILON), noop).deadline, ms + 3);
   }
 });
+
+Deno.test("a deadline is never negative zero", () => {
+  for (const tickMs of [1, 5]) {
+    assert.equal(setup({ now: -0.5, tickMs }).wheel.after(0, noop).deadline, 0);
+  }
+});

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
+import { schedulerOf } from "../../wheel.ts";
 import { HOUR, noop } from "../support/setup.ts";
 
 const moduleWheel = new Wheel();
@@ -154,4 +155,26 @@ Deno.test("a shutdown reaches the timers of both timelines", () => {
   wheel.after(HOUR, () => log.push("fake"));
   wheel.shutdown();
   assert.deepEqual(log, ["real", "fake"]);
+});
+
+Deno.test("a wheel goes back to its real timers, and forgets fake clocks that hold none", () => {
+  using wheel = new Wheel();
+  const later = wheel.after(2 * HOUR, noop, "later");
+  for (let round = 0; round < 3; round++) {
+    using _ = new FakeClock().install();
+    wheel.after(1, noop).stop();
+  }
+  wheel.after(HOUR, noop, "sooner");
+  assert.deepEqual(wheel.timers().map(({ data }) => data), ["sooner", later.data]);
+  assert.equal(schedulerOf(wheel).drivers.length, 1);
+});
+
+Deno.test("a timer keeps its ref() or unref() when a reset takes it to another timeline", () => {
+  const wheel = new Wheel(), timers = [wheel.timer(noop), wheel.timer(noop).unref()];
+  using _ = new FakeClock().install();
+  const { refed, unrefed } = schedulerOf(wheel).driver;
+  assert.deepEqual(
+    timers.map((timer) => (timer.reset(1), [refed.pending, unrefed.pending])),
+    [[1, 0], [1, 1]],
+  );
 });
