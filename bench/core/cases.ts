@@ -46,13 +46,18 @@ function starter(peer: Peer, delay: (i: number) => number): (i: number) => unkno
   return (i) => peer.start(delay(i), CALLBACKS[i & 3], DATA[i & 7]);
 }
 
-/** The cost of one operation, and of one clock read in the same process. */
+/** Nanoseconds for one operation, and for one clock read in the same process. */
+export interface Cost {
+  ns: number;
+  clockNs: number;
+}
+
 export async function operation(
   name: PeerName,
   operation: Operation,
   pending: number,
   delays: Delays,
-): Promise<{ ns: number; clockNs: number }> {
+): Promise<Cost> {
   const peer = await prepare(name), delay = delayTable(delays), start = starter(peer, delay);
   const handles = Array.from({ length: pending }, (_, i) => start(i));
   const stride = operation === "reset at random" ? 618_033 % pending : 1;
@@ -109,7 +114,7 @@ export async function scheduleAndFire(name: PeerName, delays: Delays): Promise<n
 }
 
 /** A lone timer, set in one turn and stopped in the next. Microtasks count; the turns do not. */
-export async function oneAtATime(name: PeerName, delays: Delays): Promise<number> {
+export async function oneAtATime(name: PeerName, delays: Delays): Promise<Cost> {
   const peer = await prepare(name), start = starter(peer, delayTable(delays)), turns = openTurns();
   const timed = async (action: () => unknown): Promise<number> => {
     await turns.next();
@@ -118,7 +123,7 @@ export async function oneAtATime(name: PeerName, delays: Delays): Promise<number
       for (let hop = 0; hop < 12; hop++) await null; // until the alarm has reached the host
     });
   };
-  return await medianOf(15, async () => {
+  const ns = await medianOf(9, async () => {
     let ms = 0, handle: unknown;
     for (let i = 0; i < 2000; i++) {
       ms += await timed(() => handle = start(i));
@@ -127,6 +132,7 @@ export async function oneAtATime(name: PeerName, delays: Delays): Promise<number
     }
     return ms * 1e6 / 2000;
   });
+  return { ns, clockNs: await clockReadNs() };
 }
 
 /** Bytes of JavaScript heap for each pending timer. */

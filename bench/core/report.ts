@@ -23,6 +23,18 @@ async function each<T>(names: PeerName[], measure: (name: PeerName) => Promise<T
   return results;
 }
 
+/** Like `each` for all peers, but the two that the targets compare take turns, and give medians. */
+async function inRounds(
+  rounds: number,
+  measure: (name: PeerName) => Promise<cases.Cost>,
+): Promise<cases.Cost[]> {
+  const pairs: cases.Cost[][] = [];
+  while (pairs.length < rounds) pairs.push(await each(ALL.slice(0, 2), measure));
+  const median = (side: number): cases.Cost =>
+    pairs.map((pair) => pair[side]).sort((a, b) => a.ns - b.ns)[rounds >> 1];
+  return [median(0), median(1), ...await each(ALL.slice(2), measure)];
+}
+
 async function speed(delays: cases.Delays): Promise<void> {
   const row = table(
     `Nanoseconds, ${delays} delays`,
@@ -36,7 +48,11 @@ async function speed(delays: cases.Delays): Promise<void> {
 
   for (const [operation, sizes, floor, ceiling] of OPERATIONS) {
     for (const pending of sizes) {
-      const results = await each(ALL, (name) => run("operation", name, operation, pending, delays));
+      const rounds = pending <= 10_000 ? 5 : delays === "varied" ? 3 : 1;
+      const results = await inRounds(
+        rounds,
+        (name) => run("operation", name, operation, pending, delays),
+      );
       const [ours, host] = results;
       row(
         `${operation}, ${figure(pending)} pending`,
@@ -48,7 +64,7 @@ async function speed(delays: cases.Delays): Promise<void> {
   }
   const [ours, host, heap] = await each(PRECISE, (name) => run("scheduleAndFire", name, delays));
   row("schedule and fire 1,000,000", ours, host, "", "", heap, judge(atLeast, host / ours, 5), "");
-  const lone = await each(ALL, (name) => run("oneAtATime", name, delays));
+  const lone = (await inRounds(3, (name) => run("oneAtATime", name, delays))).map(({ ns }) => ns);
   row("one timer at a time", ...lone, judge(atLeast, lone[1] / lone[0], 1 / 1.5), "");
 }
 
