@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { connect, echoOn } from "../support/http.ts";
-import { spawnDeno } from "../support/process.ts";
+import { outputOf, spawnDeno } from "../support/process.ts";
 import { realSleep } from "../support/setup.ts";
 
 /** Runs `use` against the fixture, which must then stop cleanly. Gives the aborts that it printed. */
@@ -69,4 +69,12 @@ Deno.test("a WebSocket outlives its deadline, however slowly it was upgraded", a
     assert.equal(await get("/ok"), "200 ok");
   });
   assert.deepEqual(aborts, ["/socket-held TimeoutError", "/socket-slow TimeoutError"]);
+});
+
+Deno.test("listening for signals does not keep the process alive", async () => {
+  const output = await outputOf(`
+    import { shutdownOnSignal } from "@tickwheel/tickwheel/edge";
+    shutdownOnSignal({ wheel: new Wheel() });
+    console.log("listening");`);
+  assert.equal(output, "listening");
 });
