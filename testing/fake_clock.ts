@@ -57,6 +57,7 @@ export class FakeClock implements Clock {
   /** One instant on both scales. */
   #anchor: { now: number; wall: number };
   #inAsyncAdvance = false;
+  #asyncAdvancesEnded = 0;
 
   static {
     timelineIn = (clock) => clock.#timeline;
@@ -168,13 +169,16 @@ export class FakeClock implements Clock {
   async run<T>(body: () => Promise<T>): Promise<T> {
     this.#refuseInCallback("run");
     const timeline = this.#timeline, result = Promise.resolve(checkFunction("body", body)());
-    let settled = false, rings = 0;
+    let settled = false, rings = 0, advancesSeen = this.#asyncAdvancesEnded;
     const settle = (): boolean => settled = true;
     result.then(settle, settle);
     const turns = openTurns();
     try {
       for (await turns.next(); !settled; await turns.next()) {
-        if (this.#inAsyncAdvance) continue; // `body` is moving the clock itself
+        // While `body` moves the clock itself, stand by, and for one more turn while it resumes.
+        const standBy = this.#inAsyncAdvance || advancesSeen !== this.#asyncAdvancesEnded;
+        advancesSeen = this.#asyncAdvancesEnded;
+        if (standBy) continue;
         timeline.advancing = true;
         timeline.checkChain(rings++, MAX_ASYNC_RINGS);
         if (timeline.ringUntilCallback(Infinity)) continue;
@@ -243,6 +247,7 @@ export class FakeClock implements Clock {
       }
     } finally {
       this.#inAsyncAdvance = this.#timeline.advancing = false;
+      this.#asyncAdvancesEnded++;
       turns.close();
     }
   }

@@ -158,8 +158,19 @@ Deno.test("run gives the body's outcome, and moves the time no further", async (
     clock.run(() => delay(10, { wheel }).then(throwing(new Error("boom")))),
     /boom/,
   );
-  await clock.run(() => clock.advanceAsync(5));
-  assert.deepEqual([clock.now(), wheel.size], [25, 1]);
+  assert.deepEqual([clock.now(), wheel.size], [20, 1]);
+});
+
+Deno.test("run stands by while its body advances the clock", async () => {
+  const { clock, wheel } = setup();
+  wheel.after(1000, noop);
+  for (let round = 0; round < 50; round++) {
+    await clock.run(async () => {
+      if (round % 2) await delay(0, { wheel });
+      await clock.advanceAsync(5);
+    });
+  }
+  assert.deepEqual([clock.now(), wheel.size], [250, 1]);
 });
 
 Deno.test("run reports a deadlock when nothing is scheduled", async () => {
