@@ -56,9 +56,13 @@ export class Countdown implements AbortWatcher {
 
   /** What to reject or abort with. */
   reasonFor(cause: Cause): unknown {
-    if (cause === "abort") return this.signal!.reason;
-    return cause === "due" ? timeoutError() : new WheelClosedError();
+    return cause === "abort" ? this.signal!.reason : errorFor(cause);
   }
+}
+
+/** What to reject or abort with when a timeout's timer fires. */
+export function errorFor(reason: FireReason): Error {
+  return reason === "due" ? timeoutError() : new WheelClosedError();
 }
 
 function fired(timer: Timer<Countdown>, reason: FireReason): void {

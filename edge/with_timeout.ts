@@ -1,7 +1,7 @@
+import { errorFor } from "../async/countdown.ts";
 import { wheelIn } from "../async/options.ts";
-import { WheelClosedError, WheelFullError } from "../errors.ts";
+import { WheelFullError } from "../errors.ts";
 import { checkFunction } from "../internal/check.ts";
-import { timeoutError } from "../internal/timeout_error.ts";
 import type { FireReason } from "../timer.ts";
 import { schedulerOf, type Wheel } from "../wheel.ts";
 import { DisconnectWatch, isUpgraded } from "./connection.ts";
@@ -65,7 +65,7 @@ export function withTimeout<Info>(
       const timer = wheel.timer((_, reason) => {
         // Deno stops the whole server if an upgraded request gets any response but the upgrade's.
         if (!isUpgraded(request)) answer(() => onTimeout(request, reason));
-        controller.abort(reason === "due" ? timeoutError() : new WheelClosedError());
+        controller.abort(errorFor(reason));
       });
       try {
         timer.reset(typeof ms === "function" ? ms(request) : ms);
