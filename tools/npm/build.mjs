@@ -4,7 +4,8 @@ import { execSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 
 rmSync("dist", { recursive: true, force: true });
-execSync("tsc -p tools/npm/tsconfig.json", { stdio: "inherit" });
+// Not a devDependency, which Deno would download before any task.
+execSync("npx -y -p typescript@5.9.3 tsc -p tools/npm/tsconfig.json", { stdio: "inherit" });
 
 // Consumers need `Disposable` whatever their `lib` is. JSR forbids saying so in the source.
 const types = "dist/timer.d.ts";
