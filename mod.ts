@@ -6,13 +6,14 @@
  * ```ts
  * import { type Timer, Wheel } from "@tickwheel/tickwheel";
  *
- * const wheel = new Wheel({ tickMs: 5 });
+ * const wheel = new Wheel({ tickMs: 5, coarse: true });
  * const abort = (timer: Timer<AbortController>) => timer.data.abort();
  *
- * async function fetchWithin(ms: number, url: string): Promise<Response> {
+ * async function fetchText(ms: number, url: string): Promise<string> {
  *   const controller = new AbortController();
  *   using _timeout = wheel.after(ms, abort, controller);
- *   return await fetch(url, { signal: controller.signal });
+ *   const response = await fetch(url, { signal: controller.signal });
+ *   return await response.text(); // the timeout covers the body too
  * }
  * ```
  *
@@ -21,6 +22,13 @@
 
 export { type Alarm, type Clock, systemClock } from "./clock.ts";
 export { WheelClosedError, WheelFullError } from "./errors.ts";
-export type { EveryOptions, Missed, ShutdownOptions, WheelOptions, WheelStats } from "./options.ts";
+export type {
+  EveryOptions,
+  Instant,
+  Missed,
+  ShutdownOptions,
+  WheelOptions,
+  WheelStats,
+} from "./options.ts";
 export type { FireReason, Timer, TimerCallback } from "./timer.ts";
 export { Wheel } from "./wheel.ts";

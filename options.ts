@@ -1,6 +1,9 @@
 import type { Clock } from "./clock.ts";
 import type { Timer } from "./timer.ts";
 
+/** A point in time: a `Date` of any realm, or a `Temporal.Instant` or `Temporal.ZonedDateTime`. */
+export type Instant = Date | { readonly epochMilliseconds: number };
+
 /** Options for {@linkcode Wheel}. */
 export interface WheelOptions {
   /** The source of time. Default: {@linkcode systemClock}. */
@@ -18,6 +21,16 @@ export interface WheelOptions {
    * finishes its batch and then throws, with an `AggregateError` for several.
    */
   onError?: (error: unknown, timer: Timer<unknown>) => void;
+  /**
+   * Captures the caller's async context, as `AsyncLocalStorage.snapshot` does. Each callback then
+   * runs in the context of the call that started its timer. Default: callbacks get none.
+   */
+  snapshot?: () => <R>(run: () => R) => R;
+  /**
+   * If true, `after`, `reset` and `stop` read no clock. A delay starts at the wheel's next wake-up,
+   * so a timer is never early and up to two ticks late. Default: false.
+   */
+  coarse?: boolean;
 }
 
 /**
@@ -30,11 +43,15 @@ export interface WheelOptions {
 export type Missed = "skip" | "burst" | "delay";
 
 /** Options for {@linkcode Wheel.every}. */
-export interface EveryOptions {
+export interface EveryOptions<T = undefined> {
   /** The timer ends after this many callbacks. Default: `Infinity`. */
   count?: number;
   /** What to do after a stall. Default: `"skip"`. */
   missed?: Missed;
+  /** Becomes `timer.data`. */
+  data?: T;
+  /** If true, the first firing is on the next tick. It counts toward `count`. Default: false. */
+  immediate?: boolean;
 }
 
 /** Options for {@linkcode Wheel.shutdown}. */

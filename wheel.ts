@@ -1,14 +1,30 @@
-import type { Clock } from "./clock.ts";
-import { Appointment, Schedule } from "./internal/calendar.ts";
-import { checkChoice, checkFunction, checkLimit, checkObject, refuse } from "./internal/check.ts";
-import { checkMissed, Interval } from "./internal/interval.ts";
-import { Scheduler } from "./internal/scheduler.ts";
-import { type Plan, TimerEntry } from "./internal/timer_entry.ts";
-import type { EveryOptions, ShutdownOptions, WheelOptions, WheelStats } from "./options.ts";
+import { type Clock, systemClock } from "./clock.ts";
+import { Appointment, type NextDate, Schedule } from "./internal/calendar.ts";
+import {
+  checkBoolean,
+  checkChoice,
+  checkFinite,
+  checkFunction,
+  checkLimit,
+  checkObject,
+} from "./internal/check.ts";
+import { Interval } from "./internal/interval.ts";
+import type { Plan } from "./internal/plan.ts";
+import { present } from "./internal/protocols.ts";
+import { Rules } from "./internal/rules.ts";
+import { MIN_TICK_MS } from "./internal/ticks.ts";
+import { TimerEntry } from "./internal/timer_entry.ts";
+import type {
+  EveryOptions,
+  Instant,
+  ShutdownOptions,
+  WheelOptions,
+  WheelStats,
+} from "./options.ts";
 import type { Timer, TimerCallback } from "./timer.ts";
 
-/** @internal A wheel's insides, for the other entry points of this package. */
-export let schedulerOf: (wheel: Wheel) => Scheduler;
+/** @internal A wheel's insides, for `assertWheelValid`. */
+export let rulesOf: (wheel: Wheel) => Rules;
 
 /**
  * Any number of timers on one host timer. A timer never fires early. Timers fire in order of tick,
@@ -29,10 +45,10 @@ export let schedulerOf: (wheel: Wheel) => Scheduler;
  * ```
  */
 export class Wheel implements Disposable {
-  readonly #scheduler: Scheduler;
+  readonly #rules: Rules;
 
   static {
-    schedulerOf = (wheel) => wheel.#scheduler;
+    rulesOf = (wheel) => wheel.#rules;
   }
 
   /**
@@ -41,22 +57,61 @@ export class Wheel implements Disposable {
    * @throws {TypeError | RangeError} If an option is not valid.
    */
   constructor(options: WheelOptions = {}) {
-    this.#scheduler = new Scheduler(options);
+    const {
+      clock = systemClock,
+      tickMs = 1,
+      maxDelayMs = Infinity,
+      maxPending = 10_000_000,
+      maxBatch = 10_000,
+      coarse = false,
+      onError,
+      snapshot,
+    } = checkObject("options", options);
+    this.#rules = new Rules({
+      clock: checkObject("clock", clock, "now", "wallNow", "createAlarm"),
+      tickMs: checkFinite("tickMs", tickMs, MIN_TICK_MS),
+      maxDelayMs: checkLimit("maxDelayMs", maxDelayMs, 0, checkFinite),
+      maxPending: checkLimit("maxPending", maxPending, 1),
+      maxBatch: checkLimit("maxBatch", maxBatch, 1),
+      coarse: checkBoolean("coarse", coarse),
+      onError: onError === undefined ? onError : checkFunction("onError", onError),
+      snapshot: snapshot === undefined ? snapshot : checkFunction("snapshot", snapshot),
+    });
   }
 
   /** The wheel's source of time. */
   get clock(): Clock {
-    return this.#scheduler.clock;
+    return this.#rules.settings.clock;
+  }
+
+  /** The wheel's resolution. */
+  get tickMs(): number {
+    return this.#rules.settings.tickMs;
+  }
+
+  /** The longest delay that the wheel accepts. */
+  get maxDelayMs(): number {
+    return this.#rules.settings.maxDelayMs;
+  }
+
+  /** The option as it was given, for code that runs callbacks of its own on the wheel's behalf. */
+  get snapshot(): WheelOptions["snapshot"] {
+    return this.#rules.settings.snapshot;
+  }
+
+  /** The option as it was given, for code that runs callbacks of its own on the wheel's behalf. */
+  get onError(): WheelOptions["onError"] {
+    return this.#rules.settings.onError;
   }
 
   /** How many timers are pending. */
   get size(): number {
-    return this.#scheduler.counters.pending;
+    return this.#rules.counters.pending;
   }
 
   /** Whether the wheel has been shut down. */
   get closed(): boolean {
-    return this.#scheduler.closedBy !== undefined;
+    return this.#rules.closedBy !== undefined;
   }
 
   /**
@@ -68,8 +123,15 @@ export class Wheel implements Disposable {
    * @throws {WheelFullError} If `maxPending` timers are pending.
    * @throws {WheelClosedError} After a cancelling shutdown.
    */
-  after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
-    return this.#start(this.#create(callback, data), this.#scheduler.checkDelay(ms));
+  after<T = undefined>(
+    ms: number,
+    callback: TimerCallback<T>,
+    ...data: [data: T] | (undefined extends T ? [] : never)
+  ): Timer<T>;
+  /** @deprecated The callback's type needs `data`, so pass it. */
+  after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T>;
+  after<T>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
+    return this.#start(this.#create(callback, data), this.#rules.checkDelay(ms));
   }
 
   /**
@@ -83,8 +145,16 @@ export class Wheel implements Disposable {
    * using expiry = new Wheel().at(new Date("2100-01-01T00:00Z"), () => console.log("expired"));
    * ```
    */
-  at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T> {
-    return this.#start(this.#create(callback, data), new Appointment(this.#scheduler, date));
+  at<T = undefined>(
+    date: Instant,
+    callback: TimerCallback<T>,
+    ...data: [data: T] | (undefined extends T ? [] : never)
+  ): Timer<T>;
+  /** @deprecated The callback's type needs `data`, so pass it. */
+  at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T>;
+  at<T>(date: Instant, callback: TimerCallback<T>, data?: T): Timer<T> {
+    const timer = this.#create(callback, data);
+    return this.#start(timer, new Appointment(date, this.clock.wallNow(), this.maxDelayMs));
   }
 
   /**
@@ -92,7 +162,13 @@ export class Wheel implements Disposable {
    *
    * @throws {TypeError} If `callback` is not a function.
    */
-  timer<T = undefined>(callback: TimerCallback<T>, data?: T): Timer<T> {
+  timer<T = undefined>(
+    callback: TimerCallback<T>,
+    ...data: [data: T] | (undefined extends T ? [] : never)
+  ): Timer<T>;
+  /** @deprecated The callback's type needs `data`, so pass it. */
+  timer<T = undefined>(callback: TimerCallback<T>, data?: T): Timer<T>;
+  timer<T>(callback: TimerCallback<T>, data?: T): Timer<T> {
     return this.#create(callback, data);
   }
 
@@ -107,11 +183,26 @@ export class Wheel implements Disposable {
    * using heartbeat = new Wheel().every(15_000, () => console.log("ping"), { count: 4 });
    * ```
    */
-  every(ms: number, callback: TimerCallback<undefined>, options: EveryOptions = {}): Timer {
-    const { count = Infinity, missed } = checkObject("options", options);
-    const period = this.#scheduler.checkDelay(ms);
-    const plan = new Interval(period, checkLimit("count", count, 0), checkMissed(missed));
-    return this.#start(this.#create(callback), plan);
+  every<T>(
+    ms: number,
+    callback: TimerCallback<T>,
+    options: EveryOptions<T> & { data: T },
+  ): Timer<T>;
+  /** Calls `callback` every `ms`, with no `data`. */
+  every(ms: number, callback: TimerCallback<undefined>, options?: EveryOptions): Timer;
+  /** @deprecated The callback's type needs `data`, so pass it. */
+  every<T = undefined>(ms: number, callback: TimerCallback<T>, options?: EveryOptions<T>): Timer<T>;
+  every<T>(ms: number, callback: TimerCallback<T>, options: EveryOptions<T> = {}): Timer<T> {
+    const { count = Infinity, missed = "skip", immediate = false, data } = checkObject(
+      "options",
+      options,
+    );
+    const plan = new Interval(this.#rules.checkDelay(ms), {
+      count: checkLimit("count", count, 0),
+      missed: checkChoice("missed", missed, ["skip", "burst", "delay"]),
+      tickMs: this.tickMs,
+    }, checkBoolean("immediate", immediate));
+    return this.#start(this.#create(callback, data), plan);
   }
 
   /**
@@ -119,8 +210,9 @@ export class Wheel implements Disposable {
    * throws as {@linkcode Wheel.after} does.
    *
    * @param next First gets the present time. After each callback it gets the date that fired, and
-   * must return a later one, or `null` to end the timer. If it throws or breaks that rule, the timer
-   * ends and the error is handled as a callback's is.
+   * must return a later one, or `null` or `undefined` to end the timer. If it throws or breaks that
+   * rule, the timer ends and the error is handled as a callback's is. `undefined` as the very first
+   * result is a `TypeError`.
    *
    * @example On the hour
    * ```ts
@@ -131,19 +223,27 @@ export class Wheel implements Disposable {
    * using chime = new Wheel().schedule(nextHour, () => console.log("bong"));
    * ```
    */
-  schedule(next: (previous: Date) => Date | null, callback: TimerCallback<undefined>): Timer {
-    const timer = this.#create(callback);
-    return this.#start(timer, new Schedule(this.#scheduler, checkFunction("next", next)));
+  schedule<T = undefined>(
+    next: (previous: Date) => Instant | null | undefined,
+    callback: TimerCallback<T>,
+    ...data: [data: T] | (undefined extends T ? [] : never)
+  ): Timer<T>;
+  /** Calls `callback` at each date that `next` gives, with no `data`. */
+  schedule(next: (previous: Date) => Date | null, callback: TimerCallback<undefined>): Timer;
+  schedule<T>(next: NextDate, callback: TimerCallback<T>, data?: T): Timer<T> {
+    const timer = this.#create(callback, data);
+    const plan = new Schedule(checkFunction("next", next), this.maxDelayMs);
+    return this.#start(timer, plan.begin(this.clock.wallNow()));
   }
 
   /** The pending timers, in firing order. It sorts them, so keep it off hot paths. */
   timers(): Timer<unknown>[] {
-    return this.#scheduler.timers();
+    return this.#rules.timers();
   }
 
   /** A snapshot of the wheel's counters. */
   stats(): WheelStats {
-    return { ...this.#scheduler.counters };
+    return { ...this.#rules.counters };
   }
 
   /**
@@ -170,7 +270,20 @@ export class Wheel implements Disposable {
    */
   shutdown(options: ShutdownOptions = {}): Timer<unknown>[] {
     const { pending = "fire" } = checkObject("options", options);
-    return this.#scheduler.shutdown(checkChoice("pending", pending, ["fire", "cancel"]));
+    return this.#rules.shutdown(checkChoice("pending", pending, ["fire", "cancel"]));
+  }
+
+  /**
+   * Calls `listener` at the end of the shutdown, with its kind. It is for code that waits on the wheel
+   * with no timer pending. On a closed wheel it is never called. Returns the way to take it back.
+   *
+   * @throws {TypeError} If `listener` is not a function.
+   */
+  onShutdown(listener: (pending: "fire" | "cancel") => void): () => void {
+    // Bound, so that a function can listen twice and be taken back once.
+    const { listeners } = this.#rules, own = checkFunction("listener", listener).bind(undefined);
+    if (!this.closed) listeners.add(own);
+    return () => void listeners.delete(own);
   }
 
   /** The same as `shutdown()`: pending one-shot timers fire. */
@@ -179,18 +292,15 @@ export class Wheel implements Disposable {
   }
 
   #create<T>(callback: TimerCallback<T>, data?: T): TimerEntry<T> {
-    const lane = this.#scheduler.lastDriver.refed;
+    const lane = this.#rules.lastDriver.lane;
     // `data` may be left out for the sake of T = undefined.
     return new TimerEntry(lane, checkFunction("callback", callback), data as T);
   }
 
   #start<T>(timer: TimerEntry<T>, plan: Plan | number): Timer<T> {
-    this.#scheduler.arm(timer, plan);
+    this.#rules.arm(timer, plan);
     return timer;
   }
 }
 
-/** @internal Checks the `wheel` argument of a function in another entry point. */
-export function checkWheel(wheel: Wheel): Wheel {
-  return wheel instanceof Wheel ? wheel : refuse("wheel", "a Wheel", wheel);
-}
+present(Wheel.prototype, "Wheel", ["size", "tickMs", "closed"]);

@@ -1,8 +1,6 @@
-import { WheelClosedError } from "../errors.ts";
-import { timeoutError } from "../internal/timeout_error.ts";
-import type { FireReason, Timer } from "../timer.ts";
-import type { Wheel } from "../wheel.ts";
+import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
+import { errorFor } from "./errors.ts";
 import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
 
 /** What ended a countdown. */
@@ -58,11 +56,6 @@ export class Countdown implements AbortWatcher {
   reasonFor(cause: Cause): unknown {
     return cause === "abort" ? this.signal!.reason : errorFor(cause);
   }
-}
-
-/** What to reject or abort with when a timeout's timer fires. */
-export function errorFor(reason: FireReason): Error {
-  return reason === "due" ? timeoutError() : new WheelClosedError();
 }
 
 function fired(timer: Timer<Countdown>, reason: FireReason): void {

@@ -1,5 +1,5 @@
 import { refuse } from "../internal/check.ts";
-import { Countdown } from "./countdown.ts";
+import { type Cause, Countdown } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
 /**
@@ -24,20 +24,47 @@ export function deadline<T>(
   ms: number,
   options: WaitOptions = {},
 ): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const countdown: Countdown = new Countdown(options, (cause) => {
-      // A microtask later, so that a promise which settled just before still wins.
-      Promise.resolve().then(() => reject(countdown.reasonFor(cause)));
-    });
+  const race: Race<T> = { countdown: undefined, decide: undefined };
+  const decided = new Promise<Outcome<T>>((resolve) => {
+    race.decide = resolve;
     try {
+      const countdown: Countdown = race.countdown = new Countdown(options, (cause) => {
+        // A microtask later, so that a promise which settled just before still wins.
+        Promise.resolve().then(() => finish(race, { countdown, cause }));
+      });
       if (ms <= -1) refuse("ms", "at least 0", ms);
       countdown.start(ms < Number.MAX_SAFE_INTEGER ? Number(ms) : null);
     } finally {
-      // Even if there is to be no wait, the promise's rejection must not be an unhandled one.
-      Promise.resolve(promise).then(
-        (value) => (countdown.stop(), resolve(value)),
-        (error) => (countdown.stop(), reject(error)),
-      );
+      enter(promise, race); // even with no wait, its rejection must not be an unhandled one
     }
   });
+  return decided.then(unwrap);
+}
+
+type Outcome<T> = { value: T } | { error: unknown } | { countdown: Countdown; cause: Cause };
+
+/** All that the awaited promise holds on to. It is emptied at the end, since that may live on. */
+interface Race<T> {
+  countdown: Countdown | undefined;
+  decide: ((outcome: Outcome<T>) => void) | undefined;
+}
+
+// A function of its own, so that these closures capture the race and nothing else.
+function enter<T>(promise: Promise<T>, race: Race<T>): void {
+  Promise.resolve(promise).then(
+    (value) => finish(race, { value }),
+    (error) => finish(race, { error }),
+  );
+}
+
+function finish<T>(race: Race<T>, outcome: Outcome<T>): void {
+  race.countdown?.stop();
+  race.decide?.(outcome);
+  race.countdown = race.decide = undefined;
+}
+
+/** An error that is made in a promise reaction gets the stack of the functions that await it. */
+function unwrap<T>(outcome: Outcome<T>): T {
+  if ("value" in outcome) return outcome.value;
+  throw "error" in outcome ? outcome.error : outcome.countdown.reasonFor(outcome.cause);
 }

@@ -1,5 +1,6 @@
 import { checkFunction, refuse } from "../internal/check.ts";
 import { Countdown } from "./countdown.ts";
+import { LateCalls } from "./late_calls.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** What {@linkcode debounce} returns. */
@@ -17,7 +18,7 @@ export interface DebouncedFunction<T extends unknown[]> {
 /**
  * Wraps `fn` so that it is called once calls have paused for `ms`, with the last one's arguments.
  * An abort drops the waiting call. A firing shutdown flushes it, and on a closed wheel each call
- * goes straight through.
+ * goes straight through. If `fn` is async, its rejection goes to the wheel's `onError`.
  *
  * @throws {RangeError} If `ms` is not a whole number of at least 0.
  * @throws The signal's reason, if it has already aborted.
@@ -44,20 +45,25 @@ export function debounce<T extends unknown[]>(
   if (!Number.isInteger(ms) || ms < 0) {
     refuse("'wait'", "a positive integer", ms, true); // worded as callers of `@std/async` know it
   }
-  let waiting: T | undefined, flushingAtShutdown = false;
+  let waiting: T | undefined, lastContext: (<R>(run: () => R) => R) | undefined;
+  const lateCalls = new LateCalls();
   const countdown = new Countdown(options, (cause) => {
-    const args = waiting!;
-    waiting = undefined;
-    // On a closed wheel, an `fn` that debounces itself would never return.
-    if (cause === "abort" || flushingAtShutdown) return;
-    flushingAtShutdown = cause === "shutdown";
-    try {
-      fn.apply(debounced, args);
-    } finally {
-      flushingAtShutdown = false;
-    }
+    const args = waiting!, context = lastContext;
+    waiting = lastContext = undefined;
+    if (cause === "abort") return;
+    const call = (): unknown => context ? context(() => apply(args)) : apply(args);
+    if (cause === "shutdown") lateCalls.make(call);
+    else call();
   });
+  const { snapshot, onError } = countdown.wheel;
   countdown.signal?.throwIfAborted();
+
+  /** Whoever brought the call about, nobody awaits it, so a rejection goes to the wheel. */
+  function apply(args: T): unknown {
+    const result: unknown = fn.apply(debounced, args);
+    if (!onError || Object(result) !== result) return result;
+    return Promise.resolve(result).catch((error) => onError(error, countdown.timer));
+  }
 
   function debounced(...args: T): void {
     // An abort drops one call and no later ones, as in `@std/async`.
@@ -65,10 +71,11 @@ export function debounce<T extends unknown[]>(
       countdown.stop();
       countdown.signal = undefined;
     }
+    lastContext = snapshot?.();
     waiting = args;
     countdown.start(ms);
   }
-  debounced.clear = (): void => countdown.end("abort");
+  debounced.clear = (): void => void countdown.end("abort");
   debounced.flush = (): void => {
     if (countdown.timer.pending) countdown.end("due");
   };

@@ -1,4 +1,5 @@
 import { Countdown } from "./countdown.ts";
+import { closedLater } from "./errors.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** Options for {@linkcode delay}. */
@@ -26,7 +27,8 @@ export function delay(ms: number, options: DelayOptions = {}): Promise<void> {
   return new Promise((resolve, reject) => {
     const countdown: Countdown = new Countdown(options, (cause) => {
       if (cause === "due") resolve();
-      else reject(countdown.reasonFor(cause));
+      else if (cause === "abort") reject(countdown.reasonFor(cause));
+      else resolve(closedLater());
     });
     if (options.persistent === false) countdown.timer.unref();
     countdown.start(Number(ms) || 0);

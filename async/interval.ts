@@ -1,7 +1,6 @@
-import { checkMissed, Grid } from "../internal/interval.ts";
-import type { Missed } from "../options.ts";
-import { schedulerOf } from "../wheel.ts";
+import type { Missed } from "../mod.ts";
 import { type Cause, Countdown } from "./countdown.ts";
+import { Grid } from "./grid.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** Options for {@linkcode interval}. */
@@ -31,20 +30,25 @@ export interface IntervalOptions extends WaitOptions {
 export function interval(ms: number, options: IntervalOptions = {}): AsyncIterableIterator<number> {
   let wake: ((cause: Cause) => void) | undefined, returned = false;
   const countdown = new Countdown(options, (cause) => wake?.(cause));
-  const scheduler = schedulerOf(countdown.wheel), { clock, scale } = scheduler;
-  const period = scheduler.checkDelay(ms) || scale.tickMs;
-  const grid = new Grid(clock.now(), period, checkMissed(options.missed));
+  const { wheel, timer } = countdown, { clock, tickMs } = wheel;
+  const grid = new Grid(wheel, ms, options.missed), period = Math.max(ms, 0) || tickMs;
+  /** The whole ticks that a coarse wheel added to the last sleep. They are not a stall. */
+  let slack = 0;
 
-  // Half a tick short, so that no rounding error can push the timer on to the next tick.
   const sleepUntil = (due: number): Promise<Cause> =>
     new Promise((resolve) => {
-      wake = resolve;
-      countdown.start(Math.min(due - clock.now() - scale.tickMs / 2, period));
+      const now = clock.now();
+      wake = (cause) => {
+        slack = Math.max(Math.floor((timer.deadline - Math.max(due, now)) / tickMs), 0) * tickMs;
+        resolve(cause);
+      };
+      // Half a tick short, so that no rounding error can push the timer on to the next tick.
+      countdown.start(Math.min(due - now - tickMs / 2, period));
     });
 
   async function* dueTimes(): AsyncGenerator<number> {
     for (let wokeAt = -Infinity; !returned;) {
-      const due = scale.timeOf(scale.atOrAfter(grid.time));
+      const { due } = grid;
       // Only what was due at the last wake-up comes without a timer. Anything later waits for one,
       // even if it is overdue, so that a consumer which blocks cannot starve the event loop.
       const mustSleep = due > wokeAt;
@@ -52,7 +56,7 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
       if (cause === "abort") throw countdown.reasonFor(cause);
       if (cause === "shutdown") return;
       if (mustSleep) wokeAt = clock.now();
-      grid.advance(wokeAt);
+      grid.advance(wokeAt - (slack || 0));
       yield due;
     }
   }

@@ -24,4 +24,4 @@ export type {
   WaitOptions as DebounceOptions,
 } from "./options.ts";
 export { Sleep, type SleepOptions } from "./sleep.ts";
-export { type TimeoutSignal, timeoutSignal } from "./timeout_signal.ts";
+export { type TimeoutSignal, timeoutSignal, type TimeoutSignalOptions } from "./timeout_signal.ts";

@@ -1,16 +1,15 @@
-import { WheelClosedError } from "../errors.ts";
-import type { FireReason, Timer } from "../timer.ts";
-import type { Wheel } from "../wheel.ts";
+import { present } from "../internal/protocols.ts";
+import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
-import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
-import { watchShutdown } from "./shutdown_watch.ts";
+import { closedLater } from "./errors.ts";
+import { isShared, signalIn, type WaitOptions, wheelIn } from "./options.ts";
 
 /** Options for {@linkcode Sleep}. */
 export type SleepOptions = Pick<WaitOptions, "wheel">;
 
 interface Waiter extends AbortWatcher {
   promise: Promise<void>;
-  resolve(): void;
+  resolve(outcome?: Promise<never>): void;
   reject(reason: unknown): void;
 }
 
@@ -67,7 +66,7 @@ export class Sleep implements Disposable {
     const signal = signalIn(options);
     if (signal?.aborted) return Promise.reject(signal.reason);
     if (this.#expired) return Promise.resolve();
-    if (this.#wheel.closed) return Promise.reject(new WheelClosedError());
+    if (this.#wheel.closed) return closedLater();
     return (this.#waiters.get(signal) ?? this.#addWaiter(signal)).promise;
   }
 
@@ -100,9 +99,9 @@ export class Sleep implements Disposable {
     });
   }
 
-  readonly #rejectAll = (): void => {
-    this.#waiters.forEach((_, signal) => this.#take(signal).reject(new WheelClosedError()));
-  };
+  #rejectAll(): void {
+    this.#waiters.forEach((_, signal) => this.#take(signal).resolve(closedLater()));
+  }
 
   #addWaiter(signal: AbortSignal | undefined): Waiter {
     let resolve!: Waiter["resolve"], reject!: Waiter["reject"];
@@ -129,6 +128,11 @@ export class Sleep implements Disposable {
   /** With no timer pending, the wheel would not tell the waiters of its shutdown. */
   #watchShutdown(): void {
     if (this.#timer.pending || this.#expired || this.#waiters.size === 0) return;
-    this.#unwatchShutdown ??= watchShutdown(this.#wheel, this.#rejectAll);
+    if (isShared(this.#wheel)) return; // it would only keep an abandoned waiter for ever
+    this.#unwatchShutdown ??= this.#wheel.onShutdown((pending) => {
+      if (pending === "fire") this.#rejectAll();
+    });
   }
 }
+
+present(Sleep.prototype, "Sleep", ["expired"]);

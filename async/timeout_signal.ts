@@ -1,6 +1,13 @@
-import { checkDelay } from "../internal/check.ts";
+import { checkBoolean, checkDelay } from "../internal/check.ts";
+import { disposable } from "../internal/protocols.ts";
 import { Countdown } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
+
+/** Options for {@linkcode timeoutSignal}. */
+export interface TimeoutSignalOptions extends WaitOptions {
+  /** If false, the process may exit first, as it may with `AbortSignal.timeout`. Default: true. */
+  persistent?: boolean;
+}
 
 /** What {@linkcode timeoutSignal} returns. Disposing of it stops it. */
 export interface TimeoutSignal extends Disposable {
@@ -37,7 +44,7 @@ export interface TimeoutSignal extends Disposable {
  * }
  * ```
  */
-export function timeoutSignal(ms: number, options: WaitOptions = {}): TimeoutSignal {
+export function timeoutSignal(ms: number, options: TimeoutSignalOptions = {}): TimeoutSignal {
   const controller = new AbortController(), { signal } = controller;
   const countdown: Countdown = new Countdown(
     options,
@@ -49,6 +56,7 @@ export function timeoutSignal(ms: number, options: WaitOptions = {}): TimeoutSig
     ms = next;
     return wasPending;
   };
+  if (!checkBoolean("persistent", options.persistent ?? true)) countdown.timer.unref();
   countdown.start(checkDelay("ms", ms));
-  return { signal, reset, stop, [Symbol.dispose]: stop };
+  return disposable({ signal, reset, stop }, stop);
 }

@@ -2,8 +2,7 @@
 // `Deno.serve` is costly to touch, also aborts on success and on an upgrade, and prints a warning.
 
 import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watch.ts";
-import type { Timer } from "../timer.ts";
-import { Wheel } from "../wheel.ts";
+import { type Timer, Wheel } from "../mod.ts";
 import { muteLegacyAbortWarning } from "./legacy_abort_warning.ts";
 import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
 

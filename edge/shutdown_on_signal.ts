@@ -1,5 +1,7 @@
+import { checkWheel } from "../async/options.ts";
 import { checkDelay, checkObject, throwAll } from "../internal/check.ts";
-import { checkWheel, Wheel } from "../wheel.ts";
+import { disposable } from "../internal/protocols.ts";
+import { Wheel } from "../mod.ts";
 import { deno, type StopSignal } from "./runtime.ts";
 
 /** How long the server gets to send the last responses. An endless stream would hold it for ever. */
@@ -58,12 +60,9 @@ export function shutdownOnSignal(options: ShutdownOnSignalOptions): SignalShutdo
     stopping = true;
     settle(stop(checked).finally(stopListening));
   });
-  return {
-    finished,
-    [Symbol.dispose](): void {
-      if (!stopping) stopListening();
-    },
-  };
+  return disposable({ finished }, () => {
+    if (!stopping) stopListening();
+  });
 }
 
 function listen(listener: () => void): () => void {

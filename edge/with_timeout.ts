@@ -1,9 +1,7 @@
-import { errorFor } from "../async/countdown.ts";
+import { errorFor, isNamed } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
-import { WheelFullError } from "../errors.ts";
-import { checkFunction } from "../internal/check.ts";
-import type { FireReason } from "../timer.ts";
-import { schedulerOf, type Wheel } from "../wheel.ts";
+import { checkDelay, checkFunction } from "../internal/check.ts";
+import type { FireReason, Wheel } from "../mod.ts";
 import { DisconnectWatch, isUpgraded } from "./connection.ts";
 
 /** The status that nginx logs when a client leaves. No client ever sees it. */
@@ -54,7 +52,7 @@ export function withTimeout<Info>(
   const wheel = wheelIn(options), { ms, onTimeout = timeoutResponse } = options;
   checkFunction("handler", handler);
   checkFunction("onTimeout", onTimeout);
-  if (typeof ms !== "function") schedulerOf(wheel).checkDelay(ms);
+  if (typeof ms !== "function") checkDelay("ms", ms, wheel.maxDelayMs);
 
   return (request, info) =>
     new Promise((resolve, reject) => {
@@ -70,7 +68,7 @@ export function withTimeout<Info>(
       try {
         timer.reset(typeof ms === "function" ? ms(request) : ms);
       } catch (error) {
-        if (error instanceof WheelFullError) return resolve(unavailable());
+        if (isNamed(error, "WheelFullError")) return resolve(unavailable());
         throw error;
       }
       const watch = new DisconnectWatch(request, (reason) => {

@@ -1,11 +1,20 @@
 // Argument checks. Each returns what it was given, or throws an error that names it and its value.
 
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value);
+}
+
+/** Whether this is a `Date` of any realm. */
+function isDate(value: unknown): value is Date {
+  return tagOf(value) === "[object Date]";
+}
+
 /** A value as an error message shows it. */
 function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "bigint") return `${value}n`;
-  if (value instanceof Date) return value.toJSON() ?? "Invalid Date";
-  return Object(value) === value ? Object.prototype.toString.call(value) : String(value);
+  if (isDate(value)) return value.toJSON() ?? "Invalid Date";
+  return Object(value) === value ? tagOf(value) : String(value);
 }
 
 /** Throws a `RangeError` if the value was of the right type, and otherwise a `TypeError`. */
@@ -44,11 +53,35 @@ export function checkLimit(
   return value === Infinity ? value : check(name, value, min);
 }
 
-/** Checks for a valid date, and returns its time. */
+/** Checks for a valid `Date`, or for an instant as Temporal has them, and returns its time. */
 export function checkDate(name: string, date: unknown): number {
-  const isDate = date instanceof Date;
-  if (isDate && !Number.isNaN(date.getTime())) return date.getTime();
-  return refuse(name, "a valid Date", date, isDate);
+  const time = isDate(date) ? date.getTime() : Object(date).epochMilliseconds;
+  if (Number.isFinite(time)) return time;
+  const hint = typeof date === "object" ? "" : " (use after() for a delay, new Date(…) for a date)";
+  return refuse(name, `a valid Date or Temporal instant${hint}`, date, typeof time === "number");
+}
+
+/** Checks that a date is at most `max` away, and returns how far. */
+export function checkTimeUntil(name: string, date: number, wallNow: number, max: number): number {
+  return checkDelay(`the time until ${name}`, date - wallNow, max);
+}
+
+/** Checks what the `next` of a schedule gave, which must be a date later than `floor`. */
+export function checkNextDate(
+  answer: unknown,
+  floor: number,
+  wallNow: number,
+  max: number,
+): number {
+  const name = "the result of next()", date = checkDate(name, answer);
+  if (date <= floor) refuse(name, `later than ${show(new Date(floor))}`, new Date(date), true);
+  checkTimeUntil(name, date, wallNow, max);
+  return date;
+}
+
+/** Checks for true or false. */
+export function checkBoolean(name: string, value: boolean): boolean {
+  return typeof value === "boolean" ? value : refuse(name, "a boolean", value);
 }
 
 /** Checks for a function. */

@@ -1,162 +1,256 @@
-import type { Alarm, Clock } from "../clock.ts";
-import { WallWatch } from "./calendar.ts";
-import { throwAll } from "./check.ts";
+import type { WheelStats } from "../options.ts";
+import type { Appointment, Schedule } from "./calendar.ts";
+import { checkFinite, throwAll } from "./check.ts";
+import type { Clock } from "./clock_types.ts";
+import { Interval } from "./interval.ts";
 import { Levels } from "./levels.ts";
-import type { Scheduler } from "./scheduler.ts";
+import type { Plan } from "./plan.ts";
+import { TickAlarm } from "./tick_alarm.ts";
 import type { TickScale } from "./ticks.ts";
-import type { TimerEntry } from "./timer_entry.ts";
+import { connect, type Readings } from "./timelines.ts";
+import { type Keeper, Lane, type TimerEntry } from "./timer_entry.ts";
+import { WallWatch } from "./wall_watch.ts";
 
-/** How many timers one wake-up moves down a level before the event loop gets a turn. */
+/** How many timers one wake-up files again before the event loop gets a turn. */
 const MAX_MOVES = 65_536;
 
-/**
- * A driver's timers that keep the process alive, or its timers that do not. Pointing at a lane tells
- * a timer both things with one field.
- */
-export class Lane {
-  declare readonly driver: Driver;
-  declare readonly keepAlive: boolean;
-  pending = 0;
-
-  constructor(driver: Driver, keepAlive: boolean) {
-    this.driver = driver;
-    this.keepAlive = keepAlive;
-  }
+/** What a driver asks of its wheel. */
+export interface Owner {
+  readonly scale: TickScale;
+  readonly settings: { readonly maxBatch: number };
+  readonly closedBy: unknown;
+  readonly counters: WheelStats;
+  reset(timer: TimerEntry, ms: number | undefined): boolean;
+  fire(timer: TimerEntry): void;
+  /** Runs a user's code on behalf of a timer, and deals with what it throws. */
+  call(timer: TimerEntry, action: () => void): void;
+  collectErrors(batch: () => void): unknown[];
+  countWakeup(lateMs: number): void;
 }
 
-/** Runs the levels against one clock: keeps the alarm set, and fires what is due when it rings. */
-export class Driver {
+/**
+ * Runs the levels on one timeline: keeps the alarm set, and fires what is due when it rings. It
+ * reads the clock before it changes anything, so a reading that fails loses no timer.
+ */
+export class Driver implements Keeper {
   // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
-  declare readonly scheduler: Scheduler;
-  declare readonly clock: Clock;
+  declare readonly owner: Owner;
   declare readonly scale: TickScale;
+  declare readonly timeline: Clock | undefined;
+  declare readonly clock: Readings;
+  declare readonly alarm: TickAlarm;
+  declare readonly wallWatch: WallWatch<TimerEntry>;
   readonly levels: Levels<TimerEntry> = new Levels();
-  readonly refed: Lane = new Lane(this, true);
-  readonly unrefed: Lane = new Lane(this, false);
-  readonly wallWatch: WallWatch = new WallWatch(this);
-  readonly #alarm: Alarm;
-  /** The alarm's setting. The tick is `NaN` while it is not set. */
-  alarmTick = NaN;
-  #alarmKeepsAlive = false;
-  #lastWakeup = -Infinity;
+  /** The lane for timers that are set now. */
+  lane: Lane = new Lane(this);
+  /** How many timers are pending, and how many of those keep the process alive. */
+  size = 0;
+  refed = 0;
   ringing = false;
+  protected lastWakeup = -Infinity;
 
-  constructor(scheduler: Scheduler, clock: Clock) {
-    this.scheduler = scheduler;
+  /** Without a clock, it runs on the timeline in force. */
+  constructor(owner: Owner, source: Clock | undefined) {
+    const { timeline, clock, alarm } = connect(source, () => this.#ring());
+    this.owner = owner;
+    this.scale = owner.scale;
+    this.timeline = timeline;
     this.clock = clock;
-    this.scale = scheduler.scale;
-    this.#alarm = clock.createAlarm(() => this.#ring());
+    this.alarm = new TickAlarm(alarm, owner.scale);
+    this.wallWatch = new WallWatch(clock);
   }
 
-  get size(): number {
-    return this.refed.pending + this.unrefed.pending;
+  now(): number {
+    const now = this.clock.now();
+    return Number.isFinite(now) ? now : checkFinite("clock.now()", now, -Infinity);
   }
 
-  /** Makes a stopped timer pending, due at `time`. */
-  add(timer: TimerEntry, now: number, time: number): void {
-    const wasEmpty = this.size === 0;
-    if (wasEmpty) {
-      this.levels.restart(this.scale.floor(now));
-      this.#lastWakeup = -Infinity;
-    }
-    const tick = this.#place(timer, this.dueTick(now, time));
-    if (timer.lane.driver !== this) timer.lane = timer.lane.keepAlive ? this.refed : this.unrefed;
-    this.scheduler.counters.pending++;
-    const firstInLane = timer.lane.pending++ === 0;
-    if (typeof timer.plan === "object") this.#updateAlarm(); // the wall watch may come first
-    else if (wasEmpty) this.#setAlarm(tick);
-    else if (firstInLane || tick < this.alarmTick) this.#updateAlarm();
+  /** Ends the timer's arming if it has one, and makes it due in `ms`. */
+  start(timer: TimerEntry, ms: number): void {
+    const now = this.now();
+    this.arm(timer, ms, now, now + ms);
   }
 
-  /** Makes a pending timer stopped. */
+  /** Likewise for a plan. If that has no due time, the timer is left stopped. */
+  follow(timer: TimerEntry, plan: Plan): void {
+    const now = this.now();
+    if (plan instanceof Interval) return this.arm(timer, plan, now, plan.begin(now));
+    const { date } = plan;
+    this.arm(timer, plan, now, date === undefined ? date : this.wallWatch.timeOf(date, now));
+  }
+
+  arm(timer: TimerEntry, plan: Plan | number, now: number, time: number | undefined): void {
+    const wasPending = timer.pending;
+    if (wasPending) timer.lane.keeper.remove(timer);
+    timer.plan = plan;
+    if (time === undefined) return;
+    if (this.size === 0) this.restart(now);
+    if (typeof plan === "object" && "date" in plan) this.wallWatch.dates.set(timer, plan.date!);
+    this.add(timer, this.#dueTick(now, time), wasPending);
+  }
+
   remove(timer: TimerEntry): void {
     const emptiedSlot = this.levels.remove(timer);
-    if (typeof timer.plan === "object") this.wallWatch.timers.delete(timer);
-    this.scheduler.counters.pending--;
-    if (--timer.lane.pending === 0 || emptiedSlot) this.#updateAlarm();
+    if (typeof timer.plan === "object") this.wallWatch.dates.delete(timer);
+    this.owner.counters.pending--;
+    this.size--;
+    if ((timer.lane.keepAlive && --this.refed === 0) || emptiedSlot) this.updateAlarm();
   }
 
-  /** Gives a pending timer another tick. Only for use while the alarm rings. */
-  move(timer: TimerEntry, tick: number): void {
-    this.levels.remove(timer);
-    this.#place(timer, tick);
+  stop(timer: TimerEntry): boolean {
+    if (!timer.pending) return false;
+    this.remove(timer);
+    this.owner.counters.stopped++;
+    return true;
   }
 
-  /** The tick for a timer that is set at `now` to be due at `time`. */
-  dueTick(now: number, time: number): number {
-    // Never the present tick from a callback, or a zero-delay chain would not let the batch end.
-    return this.ringing && time <= now ? this.scale.after(now) : this.scale.atOrAfter(time);
+  reset(timer: TimerEntry, ms: number | undefined): boolean {
+    return this.owner.reset(timer, ms);
   }
 
   setKeepAlive(timer: TimerEntry, keepAlive: boolean): void {
-    const lane = keepAlive ? this.refed : this.unrefed;
-    if (timer.pending) {
-      timer.lane.pending--;
-      lane.pending++;
-      this.#updateAlarm();
-    }
-    timer.lane = lane;
+    if (timer.lane.keepAlive === keepAlive) return;
+    timer.lane = timer.lane.twin;
+    if (!timer.pending) return;
+    this.refed += keepAlive ? 1 : -1;
+    this.updateAlarm();
+  }
+
+  deadlineOf(timer: TimerEntry): number {
+    return this.scale.timeOf(this.tickOf(timer));
+  }
+
+  /** The pending timers, in firing order. */
+  timers(): TimerEntry[] {
+    return this.levels.entries();
   }
 
   /** The first tick at which there may be work. */
   wakeTick(): number {
-    return Math.min(this.levels.nextTick(), this.wallWatch.nextTick());
+    const tick = this.levels.nextTick(), look = this.wallWatch.nextLook;
+    return look === Infinity ? tick : Math.min(tick, this.scale.atOrAfter(look));
   }
 
-  #place(timer: TimerEntry, tick: number): number {
-    // The cursor is ahead only if the clock has run backwards. Late is then the safe side.
-    if (tick < this.levels.cursor) tick = this.levels.cursor;
+  /** The tick at which a timer is due. */
+  protected tickOf(timer: TimerEntry): number {
+    return timer.tick;
+  }
+
+  /** Begins a wake-up, and returns the tick for which it was wanted. */
+  protected wake(_now: number): number {
+    return this.wakeTick();
+  }
+
+  /** Forgets the past. Only for when no timer is pending. */
+  protected restart(now: number): void {
+    this.levels.restart(this.scale.floor(now));
+    if (!this.ringing) this.lastWakeup = -Infinity;
+  }
+
+  /** Makes a stopped timer pending. A new one is refused if the alarm cannot be set for it. */
+  protected add(timer: TimerEntry, tick: number, wasPending: boolean): void {
+    const { keepAlive } = timer.lane, lane = this.lane.with(keepAlive);
+    if (timer.lane !== lane) timer.lane = lane;
     this.levels.add(timer, tick);
-    return tick;
+    this.owner.counters.pending++;
+    this.size++;
+    const firstRefed = keepAlive && this.refed++ === 0;
+    // With a plan, the wall watch may come first.
+    if (tick >= this.alarm.tick && !firstRefed && typeof timer.plan === "number") return;
+    if (this.updateAlarm() || wasPending) return;
+    const error = this.alarm.faults.pop();
+    this.remove(timer);
+    throw error;
   }
 
-  #updateAlarm(): void {
-    if (this.ringing) return;
-    if (this.size > 0) return this.#setAlarm(this.wakeTick());
-    this.alarmTick = NaN;
-    this.#alarm.clear();
+  /** Returns false if the alarm failed. During a batch it waits for the end. */
+  protected updateAlarm(): boolean {
+    return this.ringing || this.alarm.set(this.size > 0 ? this.wakeTick() : NaN, this.refed > 0);
   }
 
-  #setAlarm(tick: number): void {
-    const keepAlive = this.refed.pending > 0;
-    if (this.ringing || (tick === this.alarmTick && keepAlive === this.#alarmKeepsAlive)) return;
-    this.alarmTick = tick;
-    this.#alarmKeepsAlive = keepAlive;
-    this.#alarm.set(this.scale.timeOf(tick), keepAlive);
+  /** The tick for a timer that is set at `now` to be due at `time`. */
+  #dueTick(now: number, time: number): number {
+    // Never the present tick from a callback, or a zero-delay chain would not let the batch end.
+    return this.ringing && time <= now ? this.scale.after(now) : this.scale.atOrAfter(time);
   }
 
   #ring(): boolean {
     if (this.ringing) return false;
-    const { scheduler } = this, firedBefore = scheduler.counters.fired, now = this.clock.now();
-    // Work left over from a full batch is late only from the last wake-up, which counted the rest.
-    scheduler.countWakeup(now - Math.max(this.scale.timeOf(this.wakeTick()), this.#lastWakeup));
-    this.#lastWakeup = now;
+    const { owner, alarm } = this, firedBefore = owner.counters.fired;
     this.ringing = true;
-    const errors = scheduler.collectErrors(() => this.#runBatch(now));
+    const errors = [...alarm.faults.splice(0), ...owner.collectErrors(() => this.#runBatch())];
     this.ringing = false;
-    this.alarmTick = NaN;
-    this.#updateAlarm();
-    throwAll(errors);
-    return scheduler.counters.fired > firedBefore;
+    alarm.tick = NaN;
+    this.updateAlarm();
+    throwAll([...errors, ...alarm.faults.splice(0)]);
+    return owner.counters.fired > firedBefore;
   }
 
-  #runBatch(now: number): void {
-    const { levels, scale, scheduler } = this;
-    this.wallWatch.check(now);
-    let callbacks = scheduler.maxBatch, moves = MAX_MOVES;
+  #runBatch(): void {
+    const { levels, scale, owner } = this, now = this.now();
+    // Work left over from a full batch is late only from the last wake-up, which counted the rest.
+    owner.countWakeup(now - Math.max(scale.timeOf(this.wake(now)), this.lastWakeup));
+    this.lastWakeup = now;
+    this.wallWatch.look(now, (timer, time) => {
+      if (scale.atOrAfter(time) < timer.tick) levels.move(timer, scale.atOrAfter(time));
+    });
+    let callbacks = owner.settings.maxBatch, moves = MAX_MOVES;
     while (callbacks > 0 && moves > 0 && scale.timeOf(levels.nextTick()) <= now) {
       const timer = levels.advance();
       if (timer === undefined) {
         moves -= levels.cascade(moves);
-        continue;
-      }
-      callbacks--;
-      if (typeof timer.plan === "object") {
-        timer.plan.due(timer, this);
+      } else if (this.tickOf(timer) > timer.tick) {
+        moves--;
+        levels.move(timer, this.tickOf(timer));
       } else {
-        this.remove(timer);
-        scheduler.fire(timer);
+        callbacks--;
+        this.#due(timer);
       }
     }
+  }
+
+  #due(timer: TimerEntry): void {
+    const { plan } = timer;
+    if (plan instanceof Interval) this.#repeat(timer, plan);
+    else if (typeof plan === "object") return this.#dateDue(timer, plan);
+    else this.remove(timer);
+    this.owner.fire(timer);
+  }
+
+  /** The next firing is set before the callback, so that `stop()` from inside it ends the timer. */
+  #repeat(timer: TimerEntry, plan: Interval): void {
+    const { scale } = this, now = this.now(), time = plan.advance(now, scale.startOf(now));
+    if (time === undefined) this.remove(timer);
+    else this.levels.move(timer, plan.bursts ? scale.atOrAfter(time) : this.#dueTick(now, time));
+  }
+
+  #dateDue(timer: TimerEntry, plan: Appointment | Schedule): void {
+    const { owner, wallWatch, lastWakeup } = this;
+    // The reading of the wake-up judges all its timers alike, unless the clock was set back since.
+    const wallNow = Math.min(wallWatch.wallNow, this.clock.wallNow());
+    if (wallNow >= plan.date!) {
+      if (!plan.repeats) {
+        this.remove(timer);
+        return owner.fire(timer);
+      }
+      // The timer stays pending through the callback and `next`, so either can stop or reset it.
+      const untouched = (): boolean => timer.pending && timer.plan === plan;
+      plan.reach();
+      owner.fire(timer);
+      if (!untouched()) return;
+      owner.call(timer, () => {
+        let ended = true;
+        try {
+          plan.advance(wallNow, wallWatch.dateOf(this.scale.startOf(lastWakeup)));
+          ended = plan.date === undefined;
+        } finally {
+          if (ended && untouched()) this.remove(timer);
+        }
+      });
+      if (!untouched()) return;
+      wallWatch.dates.set(timer, plan.date!);
+    }
+    const now = this.now();
+    this.levels.move(timer, this.#dueTick(now, wallWatch.timeOf(plan.date!, now)));
   }
 }

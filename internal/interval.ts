@@ -1,78 +1,61 @@
 import type { Missed } from "../options.ts";
-import { checkChoice } from "./check.ts";
-import type { Driver } from "./driver.ts";
 import { addDecimals } from "./ticks.ts";
-import type { Plan, TimerEntry } from "./timer_entry.ts";
 
-/** Checks the `missed` option, and fills in its default. */
-export function checkMissed(missed: Missed = "skip"): Missed {
-  return checkChoice("missed", missed, ["skip", "burst", "delay"]);
+/** What stays the same when an interval is reset. */
+export interface Rhythm {
+  readonly count: number;
+  readonly missed: Missed;
+  readonly tickMs: number;
 }
 
-/** The times `start + n × period`. Each is computed from the start, so no error adds up. */
-export class Grid {
-  #start: number;
-  #index = 1;
-  readonly #period: number;
-  readonly #missed: Missed;
-
-  constructor(start: number, period: number, missed: Missed) {
-    this.#start = start;
-    this.#period = period;
-    this.#missed = missed;
-  }
-
-  /** When the next firing is due. */
-  get time(): number {
-    return addDecimals(this.#start, this.#index * this.#period);
-  }
-
-  /** Moves on from a firing at `now`. Only `"burst"` leaves the next one in the past. */
-  advance(now: number): void {
-    this.#index++;
-    if (this.time > now || this.#missed === "burst") return;
-    if (this.#missed === "delay") this.#start = now;
-    this.#index = Math.floor((now - this.#start) / this.#period);
-    if (this.time <= now) this.#index++;
-    if (this.time <= now) this.#index++; // the division may have rounded down
-  }
-}
-
-/** The plan behind `every`. */
-export class Interval implements Plan {
+/** The plan behind `every`: the times `start + n × period`, so that no error adds up. */
+export class Interval {
   readonly repeats = true;
+  readonly #rhythm: Rhythm;
   readonly #period: number;
-  readonly #count: number;
-  readonly #missed: Missed;
+  #start = 0;
+  #index: number;
   #fired = 0;
-  #grid!: Grid;
 
-  constructor(period: number, count: number, missed: Missed) {
-    this.#period = period;
-    this.#count = count;
-    this.#missed = missed;
+  constructor(period: number, rhythm: Rhythm, immediate = false) {
+    this.#rhythm = rhythm;
+    this.#period = period || rhythm.tickMs;
+    this.#index = immediate ? 0 : 1;
   }
 
-  begin(_timer: TimerEntry, driver: Driver, now: number): number | undefined {
-    this.#grid = new Grid(now, this.#period || driver.scale.tickMs, this.#missed);
-    return this.#count > 0 ? this.#grid.time : undefined;
+  /** Whether a firing is made up though its time has passed. */
+  get bursts(): boolean {
+    return this.#rhythm.missed === "burst";
   }
 
-  // The next firing is set before the callback, so that `stop()` from inside it ends the timer.
-  due(timer: TimerEntry, driver: Driver): void {
-    if (++this.#fired < this.#count) {
-      const now = driver.clock.now();
-      this.#grid.advance(now);
-      const { time } = this.#grid;
-      const mayBePast = this.#missed === "burst";
-      driver.move(timer, mayBePast ? driver.scale.atOrAfter(time) : driver.dueTick(now, time));
-    } else {
-      driver.remove(timer);
-    }
-    driver.scheduler.fire(timer);
+  /** The first due time, or nothing if there is none. */
+  begin(now: number): number | undefined {
+    this.#start = now;
+    if (this.#rhythm.count > 0) return this.#time;
   }
 
-  renew(ms: number = this.#period): Plan {
-    return new Interval(ms, this.#count, this.#missed);
+  /**
+   * The due time after a firing at `now`, or nothing if that was the last. A time is missed only if
+   * its own tick has come: that is, if it is no later than `tickStart`, when the present tick began.
+   */
+  advance(now: number, tickStart: number): number | undefined {
+    const { count, missed, tickMs } = this.#rhythm;
+    if (++this.#fired >= count) return undefined;
+    this.#index++;
+    if (this.#time > tickStart || this.bursts) return this.#time;
+    // Periods shorter than a tick share one even when nothing is late, which is no cause to delay.
+    if (missed === "delay" && this.#period >= tickMs) this.#start = tickStart = now;
+    this.#index = Math.floor((tickStart - this.#start) / this.#period);
+    if (this.#time <= tickStart) this.#index++;
+    if (this.#time <= tickStart) this.#index++; // the division may have rounded down
+    return this.#time;
+  }
+
+  renew(ms: number = this.#period): Interval {
+    return new Interval(ms, this.#rhythm);
+  }
+
+  get #time(): number {
+    return addDecimals(this.#start, this.#index * this.#period);
   }
 }

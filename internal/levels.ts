@@ -70,8 +70,10 @@ export class Levels<E extends Entry<E>> {
     this.#bias = tick < 0 ? -tick : 0;
   }
 
-  /** Puts `entry` last among those of `tick`, which must not be before the cursor. */
+  /** Puts `entry` last among those of `tick`. */
   add(entry: E, tick: number): void {
+    // The cursor is ahead only if the clock has run backwards. Late is then the safe side.
+    if (tick < this.cursor) tick = this.cursor;
     const slot = this.slotFor(tick);
     entry.tick = tick;
     insert(entry, tick, slot, slot.previous!, slot);
@@ -89,6 +91,12 @@ export class Levels<E extends Entry<E>> {
     slot.earliest = Infinity;
     if (slot === this.cascading) this.cascading = undefined;
     return true;
+  }
+
+  /** Gives an entry another tick. */
+  move(entry: E, tick: number): void {
+    this.remove(entry);
+    this.add(entry, tick);
   }
 
   /** The next tick at which there is work. No entry is earlier. */
@@ -134,7 +142,7 @@ export class Levels<E extends Entry<E>> {
   slotFor(tick: number): Slot<E> {
     if (tick === Infinity) return this.never;
     let digits = tick + this.#bias, cursor = this.cursor + this.#bias, depth = 0;
-    while (Math.floor(digits / WORD) !== Math.floor(cursor / WORD)) {
+    while (digits >= WORD && Math.floor(digits / WORD) !== Math.floor(cursor / WORD)) {
       digits = Math.floor(digits / WORD);
       cursor = Math.floor(cursor / WORD);
       depth += LEVELS_PER_WORD;

@@ -2,6 +2,7 @@
 export const MIN_TICK_MS = 0.001;
 
 const MICROS_PER_MS = 1000;
+const JUST_UNDER_ONE = 1 - 1e-15;
 
 /** Turns instants into whole ticks and back. */
 export class TickScale {
@@ -39,6 +40,16 @@ export class TickScale {
     let tick = this.atOrAfter(time);
     while (this.timeOf(tick) <= time) tick = successor(tick);
     return tick;
+  }
+
+  /** The instant at which the tick that holds `time` began. */
+  startOf(time: number): number {
+    return this.timeOf(this.after(time) - 1);
+  }
+
+  /** How many ticks it takes to cover `ms`. Rounding may make it one fewer, but never one more. */
+  ticksIn(ms: number): number {
+    return Math.ceil(ms * this.#ticksPerMs * JUST_UNDER_ONE);
   }
 
   /** A tick that is no later than that of any timer set at `time` or after. */

@@ -1,17 +1,47 @@
-import type { Timer, TimerCallback } from "../timer.ts";
-import type { Driver, Lane } from "./driver.ts";
-import type { Entry, Slot } from "./levels.ts";
+// A timer is stopped or pending, and is pending exactly while it is linked into a slot. Only its
+// driver links it (on `after`, `reset` and the like) and unlinks it (on `stop`, or just before its
+// last callback).
 
-/** How a timer that is more than a plain delay finds its due times. One object for each arming. */
-export interface Plan {
-  /** A repeating timer is stopped at shutdown, where any other is fired. */
-  readonly repeats: boolean;
-  /** The first due time on the driver's clock, or nothing if the plan has none. */
-  begin(timer: TimerEntry, driver: Driver, now: number): number | undefined;
-  /** Called when the timer's tick has come. It must move or remove the timer, and may fire it. */
-  due(timer: TimerEntry, driver: Driver): void;
-  /** What `reset(ms)` arms the timer with. `ms` has been checked. */
-  renew(ms: number | undefined): Plan | number;
+import type { Timer, TimerCallback } from "../timer.ts";
+import type { Entry, Slot } from "./levels.ts";
+import type { Plan } from "./plan.ts";
+import { present } from "./protocols.ts";
+
+/** What a timer's methods ask of the driver that keeps it. */
+export interface Keeper {
+  stop(timer: TimerEntry): boolean;
+  reset(timer: TimerEntry, ms: number | undefined): boolean;
+  setKeepAlive(timer: TimerEntry, keepAlive: boolean): void;
+  deadlineOf(timer: TimerEntry): number;
+  remove(timer: TimerEntry): void;
+}
+
+/** What many timers have in common, so that each holds it in one field. Lanes come in pairs. */
+export class Lane {
+  // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
+  declare readonly keeper: Keeper;
+  declare readonly keepAlive: boolean;
+  /** The same but for `keepAlive`. */
+  declare readonly twin: Lane;
+  /** On a coarse wheel, when the delays of these timers began. Unset until the next wake-up. */
+  start: number | undefined;
+
+  constructor(keeper: Keeper, twin?: Lane) {
+    this.keeper = keeper;
+    this.keepAlive = !twin;
+    this.twin = twin ?? new Lane(keeper, this);
+  }
+
+  /** This lane or its twin. */
+  with(keepAlive: boolean): Lane {
+    return keepAlive === this.keepAlive ? this : this.twin;
+  }
+}
+
+/** A callback with the async context to run it in. */
+export interface BoundCallback {
+  readonly callback: TimerCallback<unknown>;
+  readonly context: <R>(run: () => R) => R;
 }
 
 /**
@@ -21,11 +51,12 @@ export interface Plan {
 export class TimerEntry<T = unknown> implements Timer<T>, Entry<TimerEntry> {
   previous: TimerEntry | Slot<TimerEntry> | undefined;
   next: TimerEntry | Slot<TimerEntry> | undefined;
+  /** Where it is filed. On a coarse wheel that may be sooner than it is due. */
   tick: number;
   /** The last delay, or a plan. Unset until the first arming. */
   plan: Plan | number | undefined;
   declare lane: Lane;
-  declare readonly callback: TimerCallback<unknown>;
+  declare callback: TimerCallback<unknown> | BoundCallback;
   declare readonly data: T;
 
   constructor(lane: Lane, callback: TimerCallback<T>, data: T) {
@@ -41,32 +72,24 @@ export class TimerEntry<T = unknown> implements Timer<T>, Entry<TimerEntry> {
   }
 
   get deadline(): number {
-    return this.lane.driver.scale.timeOf(this.tick);
+    return this.lane.keeper.deadlineOf(this);
   }
 
   stop(): boolean {
-    if (!this.pending) return false;
-    const driver = this.lane.driver;
-    driver.remove(this);
-    driver.scheduler.counters.stopped++;
-    return true;
+    return this.lane.keeper.stop(this);
   }
 
   reset(ms?: number): boolean {
-    const { plan } = this, { scheduler } = this.lane.driver;
-    if (typeof plan === "object") {
-      return scheduler.arm(this, plan.renew(ms === undefined ? ms : scheduler.checkDelay(ms)));
-    }
-    return scheduler.arm(this, scheduler.checkDelay(ms === undefined ? plan : ms));
+    return this.lane.keeper.reset(this, ms);
   }
 
   ref(): this {
-    this.lane.driver.setKeepAlive(this, true);
+    this.lane.keeper.setKeepAlive(this, true);
     return this;
   }
 
   unref(): this {
-    this.lane.driver.setKeepAlive(this, false);
+    this.lane.keeper.setKeepAlive(this, false);
     return this;
   }
 
@@ -74,3 +97,5 @@ export class TimerEntry<T = unknown> implements Timer<T>, Entry<TimerEntry> {
     this.stop();
   }
 }
+
+present(TimerEntry.prototype, "Timer", ["pending", "deadline", "data"]);

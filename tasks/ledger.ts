@@ -1,8 +1,7 @@
+import { isNamed, timeoutError } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
-import { WheelClosedError } from "../errors.ts";
 import { checkInteger, checkLimit, refuse } from "../internal/check.ts";
-import { timeoutError } from "../internal/timeout_error.ts";
-import { Wheel } from "../wheel.ts";
+import { Wheel, WheelClosedError } from "../mod.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";
 import { IdTable } from "./id_table.ts";
 import { Pool } from "./pool.ts";
@@ -139,7 +138,7 @@ export class Ledger implements Owner {
   };
 
   #finish(task: Task, failure: Failure): void {
-    if (failure?.error instanceof WheelClosedError && this.wheel.closed) {
+    if (isNamed(failure?.error, "WheelClosedError") && this.wheel.closed) {
       this.reporter.log("warn", `task ${task.id} was cut short by the wheel's shutdown`);
       task.interrupt();
     } else if (failure) {

@@ -1,7 +1,12 @@
-import { askNext, type NextDate } from "../internal/calendar.ts";
-import { checkFunction, checkLimit, checkObject, refuse } from "../internal/check.ts";
-import type { FireReason, Timer } from "../timer.ts";
-import { schedulerOf, type Wheel } from "../wheel.ts";
+import {
+  checkDelay,
+  checkFunction,
+  checkLimit,
+  checkNextDate,
+  checkObject,
+  refuse,
+} from "../internal/check.ts";
+import type { FireReason, Timer, Wheel } from "../mod.ts";
 import type { Reporter } from "./reporter.ts";
 import type { Run } from "./run.ts";
 import type { Place, Queued } from "./run_queue.ts";
@@ -87,7 +92,7 @@ export class Task implements Queued<Task> {
 
   /** Sets the single run. Without `arm` it is only noted, to be reported as unfinished. */
   after(ms: number, arm = true): void {
-    const { wheel } = this.#owner, delay = schedulerOf(wheel).checkDelay(ms);
+    const { wheel } = this.#owner, delay = checkDelay("ms", ms, wheel.maxDelayMs);
     if (arm) (this.#single ??= wheel.timer<Task>(singleFired, this)).reset(delay);
     else this.#single?.stop();
     this.#singleAt = Math.ceil(wheel.clock.wallNow() + delay);
@@ -114,14 +119,17 @@ export class Task implements Queued<Task> {
     expect(this.#repeat);
   }
 
-  schedule(next: NextDate): void {
+  schedule(next: (previous: Date) => Date | null): void {
     const { wheel, reporter } = this.#owner;
     checkFunction("next", next);
     const nextDate = (previous: Date): Date | null => {
       const started = this.#repeat !== undefined;
       let date: number | undefined;
       try {
-        date = askNext(schedulerOf(wheel), next, +previous, this.#repeatAt ?? -Infinity);
+        const answer = next(previous), floor = this.#repeatAt ?? -Infinity;
+        if (answer !== null) {
+          date = checkNextDate(answer, floor, wheel.clock.wallNow(), wheel.maxDelayMs);
+        }
       } catch (error) {
         if (!started) throw error;
         reporter.fail(error, this.info());

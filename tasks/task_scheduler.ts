@@ -1,4 +1,5 @@
 import { checkChoice, checkDelay, checkObject } from "../internal/check.ts";
+import { present } from "../internal/protocols.ts";
 import { Ledger } from "./ledger.ts";
 import type {
   Job,
@@ -144,3 +145,5 @@ export class TaskScheduler implements AsyncDisposable {
     await this.shutdown();
   }
 }
+
+present(TaskScheduler.prototype, "TaskScheduler", ["state"]);

@@ -1,4 +1,4 @@
-import type { Wheel } from "../wheel.ts";
+import type { Wheel } from "../mod.ts";
 
 /** The work of a task. It is running until what it returns has settled. */
 export type Job<T = undefined> =

@@ -1,7 +1,8 @@
+import { refuse } from "../internal/check.ts";
 import type { Driver } from "../internal/driver.ts";
 import type { Slot } from "../internal/levels.ts";
 import { TimerEntry } from "../internal/timer_entry.ts";
-import { checkWheel, schedulerOf, type Wheel } from "../wheel.ts";
+import { rulesOf, Wheel } from "../wheel.ts";
 
 /**
  * Checks that a wheel's links, bitmaps, placement, counts and alarm agree. It visits every timer,
@@ -20,8 +21,9 @@ import { checkWheel, schedulerOf, type Wheel } from "../wheel.ts";
  * ```
  */
 export function assertWheelValid(wheel: Wheel): void {
+  if (!(wheel instanceof Wheel)) refuse("wheel", "a Wheel of this copy of the package", wheel);
   let total = 0;
-  for (const driver of schedulerOf(checkWheel(wheel)).drivers) {
+  for (const driver of rulesOf(wheel).drivers) {
     const { rows, never } = driver.levels;
     const slots = [...rows.flatMap((level) => level.slots), never];
     const timers = slots.flatMap((slot) => checkSlot(driver, slot));
@@ -55,17 +57,29 @@ function checkSlot(driver: Driver, slot: Slot<TimerEntry>): TimerEntry[] {
 }
 
 function checkCounts(driver: Driver, timers: TimerEntry[]): void {
-  const lanes = [driver.refed, driver.unrefed];
-  for (const lane of lanes) {
-    const count = timers.filter((timer) => timer.lane === lane).length;
-    expect(count === lane.pending, "the count of ref'd or unref'd timers is wrong");
+  const refed = timers.filter(({ lane }) => lane.keepAlive).length;
+  expect(
+    refed === driver.refed && timers.length === driver.size,
+    "the count of ref'd or unref'd timers is wrong",
+  );
+  for (const timer of timers) {
+    const { lane, tick } = timer;
+    expect(lane.keeper === driver, "a timer belongs to another timeline");
+    if (typeof timer.plan !== "number") continue;
+    if (lane.start === undefined) {
+      expect(lane.with(true) === driver.lane, "a timer's delay will never start");
+    } else {
+      const inTime = driver.scale.timeOf(tick) <= timer.deadline || tick === driver.levels.cursor;
+      expect(inTime, "a timer is filed later than it is due");
+    }
   }
-  for (const timer of driver.wallWatch.timers.keys()) {
+  for (const timer of driver.wallWatch.dates.keys()) {
     expect(timer.pending, "an ended timer is still watched");
   }
-  if (driver.ringing) return; // the alarm is set when the batch ends
-  if (timers.length === 0) expect(Number.isNaN(driver.alarmTick), "an idle wheel has an alarm");
-  else expect(driver.alarmTick <= driver.wakeTick(), "the alarm is not set in time");
+  // The alarm is set when the batch ends, and after a failure it rings at once.
+  if (driver.ringing || driver.alarm.tick === -Infinity && timers.length === 0) return;
+  if (timers.length === 0) expect(Number.isNaN(driver.alarm.tick), "an idle wheel has an alarm");
+  else expect(driver.alarm.tick <= driver.wakeTick(), "the alarm is not set in time");
 }
 
 function expect(condition: boolean, problem: string): asserts condition {

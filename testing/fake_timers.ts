@@ -1,5 +1,6 @@
-import { type Alarm, MAX_HOST_DELAY_MS } from "../clock.ts";
+import type { Alarm } from "../clock.ts";
 import { checkFunction } from "../internal/check.ts";
+import { MAX_HOST_DELAY_MS } from "../internal/host.ts";
 import type { Timeline } from "./timeline.ts";
 import { hasNodeTimers } from "./turns.ts";
 

@@ -1,4 +1,5 @@
-import { type Alarm, type Clock, globals, type HostTimer, startHostTimer } from "../clock.ts";
+import type { Alarm, Clock } from "../clock.ts";
+import { globalHost, startHostTimer } from "../internal/host.ts";
 
 /**
  * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under a
@@ -15,21 +16,16 @@ import { type Alarm, type Clock, globals, type HostTimer, startHostTimer } from 
  * ```
  */
 export const globalsClock: Clock = {
-  now: globals.wallNow,
-  wallNow: globals.wallNow,
+  now: () => Date.now(),
+  wallNow: () => Date.now(),
   createAlarm(ring: () => boolean): Alarm {
-    let running: HostTimer | undefined;
-    const clear = (): void => {
-      running?.cancel();
-      running = undefined;
+    let cancel: (() => void) | undefined;
+    const set = (time: number, keepAlive: boolean): void => {
+      cancel?.();
+      // A timer for `Infinity` would make the library's "run all" endless.
+      const ms = time - Date.now();
+      cancel = time < Infinity ? startHostTimer(globalHost(), ring, ms, keepAlive) : undefined;
     };
-    return {
-      set(time: number, keepAlive: boolean): void {
-        clear();
-        if (time === Infinity) return; // it would make the library's "run all" endless
-        running = startHostTimer(globals.timers(), ring, time - globals.wallNow(), keepAlive);
-      },
-      clear,
-    };
+    return { set, clear: () => set(Infinity, false) };
   },
 };

@@ -1,6 +1,6 @@
-import { type Clock, globals, type Host, redirectSystemClock } from "../clock.ts";
+import type { Clock } from "../clock.ts";
 import { refuse } from "../internal/check.ts";
-import { timeoutError } from "../internal/timeout_error.ts";
+import { installClock, realHost } from "../internal/seam.ts";
 import { fakeTimers } from "./fake_timers.ts";
 import type { Timeline } from "./timeline.ts";
 
@@ -9,24 +9,19 @@ let installed = false;
 /** Puts the host's time functions and `systemClock` on a fake clock, until disposal. */
 export function install(clock: Clock, timeline: Timeline): Disposable {
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
-  const timers = globals.timers();
-  const realHost: Host = {
-    now: performance.now.bind(performance),
-    wallNow: Date.now,
-    timers: () => timers,
-  };
+  const timers = realHost();
   const restorers = [
     ...replace(globalThis, { ...fakeTimers(timeline, timers.clearTimeout), Date: fakeDate(clock) }),
     ...replace(performance, { now: () => clock.now() }),
     ...replace(AbortSignal, { timeout: (ms: number) => fakeTimeoutSignal(timeline, ms) }),
   ];
-  redirectSystemClock(clock, realHost);
+  installClock(clock);
   installed = true;
   return {
     [Symbol.dispose](): void {
       if (restorers.length === 0) return;
       for (const restore of restorers.splice(0)) restore();
-      redirectSystemClock();
+      installClock(undefined);
       installed = false;
     },
   };
@@ -60,7 +55,7 @@ function fakeTimeoutSignal(timeline: Timeline, ms: number): AbortSignal {
   if (!(whole >= 0 && whole <= Number.MAX_SAFE_INTEGER)) refuse("ms", "from 0 to 2^53 - 1", ms);
   const controller = new AbortController();
   timeline.createAlarm(() => {
-    controller.abort(timeoutError());
+    controller.abort(new DOMException("Signal timed out.", "TimeoutError"));
     return true;
   }, true).set(timeline.now + whole, false);
   return controller.signal;

@@ -1,7 +1,7 @@
-import { globals } from "../clock.ts";
+import { realHost } from "../internal/seam.ts";
 
 // Taken now, before any fake timers can replace them.
-const { setTimeout, clearTimeout } = globals.timers();
+const { setTimeout, clearTimeout } = realHost();
 const { setImmediate, clearImmediate } = globalThis as {
   setImmediate?(callback: () => void): unknown;
   clearImmediate?(handle: unknown): void;

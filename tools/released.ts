@@ -1,5 +1,5 @@
 // Runs the tests, examples and docs of the released commit against today's source. Its arguments
-// go to `deno test`.
+// go to `deno test`. With none, the released examples are type-checked too.
 
 import config from "../deno.json" with { type: "json" };
 import { checkOutRelease } from "./checkout.ts";
@@ -7,16 +7,21 @@ import { command } from "./runtimes.ts";
 
 const INTERNALS = "it uses internals";
 
-/** All that is left out: a path, then how a test's name begins unless it is the whole path, and why. */
-const LEFT_OUT: { path: string; test?: string; why: string }[] = [
-  { path: "tests/std", why: "it needs JSR" },
-  { path: "tests/handoff", why: "it needs PostgreSQL" },
-  { path: "tests/package", why: "it needs a package build" },
-  { path: "tests/testing/assert_wheel_valid_test.ts", why: INTERNALS },
-  { path: "tests/core/alarm_test.ts", test: "stop, reset and new timers keep", why: INTERNALS },
-  { path: "tests/testing/install_test.ts", test: "a wheel goes back to its real", why: INTERNALS },
-  { path: "tests/testing/install_test.ts", test: "a timer keeps its ref()", why: INTERNALS },
-  { path: "tests/async/cleanup_test.ts", test: "a stopped Sleep that is aband", why: INTERNALS },
+/** All that is left out: a path, the names of its tests unless it is the whole path, and why. */
+const LEFT_OUT: [path: string, tests: RegExp | undefined, why: string][] = [
+  ["tests/std", undefined, "it needs JSR"],
+  ["tests/handoff", undefined, "it needs PostgreSQL"],
+  ["tests/package", undefined, "it needs a package build"],
+  ["tests/testing/assert_wheel_valid_test.ts", undefined, INTERNALS],
+  ["tests/core/alarm_test.ts", /while a cascade is partly done/, INTERNALS],
+  ["tests/testing/install_test.ts", /goes back to its real timers|keeps its ref/, INTERNALS],
+  ["tests/async/cleanup_test.ts", /Sleep that is abandoned/, INTERNALS],
+  ["tests/core/calendar_test.ts", /next gives no date/, "a later `undefined` ends a schedule"],
+  [
+    "tests/core/model_test.ts",
+    /at (0.1|1|5|1000) ms a tick/,
+    "its model takes rounding to a tick for a missed period",
+  ],
 ];
 
 const dir = await checkOutRelease(
@@ -25,35 +30,27 @@ const dir = await checkOutRelease(
 const source = config.publish.include.filter((path) => !/^docs|\.(md|json)$/.test(path));
 await command(["sh", "-c", `cp -r ${source.join(" ")} "$0"`, dir]);
 
-for (const { path, test, why } of LEFT_OUT) {
-  console.log(`Left out: ${path}${test ? `, "${test}…"` : ""}: ${why}`);
-  if (test === undefined) await Deno.remove(`${dir}/${path}`, { recursive: true });
-  else await ignore(`${dir}/${path}`, test);
+for (const [path, tests, why] of LEFT_OUT) {
+  console.log(`Left out: ${path}${tests ? ` ${tests}` : ""}: ${why}`);
+  if (tests) await ignore(`${dir}/${path}`, tests);
+  else await Deno.remove(`${dir}/${path}`, { recursive: true });
 }
 
-const { code } = await new Deno.Command(Deno.execPath(), {
-  args: [
-    "test",
-    "-A",
-    "--no-check",
-    "--doc",
-    ...Deno.args,
-    "tests",
-    "examples",
-    "docs",
-    "README.md",
-  ],
-  cwd: dir,
-}).spawn().status;
-Deno.exit(code);
+if (Deno.args.length === 0) await command([Deno.execPath(), "check", "examples"], dir);
+const paths = ["tests", "examples", "docs", "README.md"];
+const args = ["test", "-A", "--no-check", "--doc", ...Deno.args, ...paths];
+Deno.exit((await new Deno.Command(Deno.execPath(), { args, cwd: dir }).spawn().status).code);
 
-/** Marks a test as ignored, and drops the file's import of internals so that the rest can run. */
-async function ignore(file: string, name: string): Promise<void> {
-  const text = await Deno.readTextFile(file);
-  const marked = text.replace(
-    /Deno\.test\((?=.(.*))/g,
-    (call, rest: string) => rest.startsWith(name) ? "Deno.test.ignore(" : call,
+/** Has a file ignore some of its tests, and drops its import of internals so that the rest can run. */
+async function ignore(file: string, tests: RegExp): Promise<void> {
+  const text = (await Deno.readTextFile(file))
+    .replace(/^import \{ schedulerOf \}.*/m, "")
+    .replaceAll("Deno.test(", "testUnlessLeftOut(");
+  await Deno.writeTextFile(
+    file,
+    `${text}
+    function testUnlessLeftOut(name, ...rest) {
+      (${tests}.test(name) ? Deno.test.ignore : Deno.test)(name, ...rest);
+    }`,
   );
-  if (marked === text) throw new Error(`${file} has no test that begins "${name}"`);
-  await Deno.writeTextFile(file, marked.replace(/^import \{ schedulerOf \}.*/m, ""));
 }

@@ -131,23 +131,17 @@ Deno.test("100,000 settled deadlines and disposed signals leave nothing on their
   assert.equal(output, "0 true");
 });
 
-Deno.test("a stopped Sleep that is abandoned with a waiter is collected", async () => {
+Deno.test("a stopped Sleep that only its waiter holds still hears of a shutdown", async () => {
   const output = await outputOf(`
     import { Sleep } from "@tickwheel/tickwheel/async";
-    import { schedulerOf } from "./wheel.ts";
-    const wheel = new Wheel(), { shutdownListeners } = schedulerOf(wheel);
-    const kept = new Sleep(undefined, { wheel }), wait = kept.wait();
-    (() => {
-      for (let i = 0; i < 1000; i++) new Sleep(undefined, { wheel }).wait();
-    })();
-    for (let turn = 0; turn < 200 && shutdownListeners.size > 1; turn++) {
-      await new Promise((resolve) => setTimeout(resolve, 5));
-      heapUsed();
-    }
-    console.log(shutdownListeners.size);
+    const wheel = new Wheel(), wait = new Sleep(undefined, { wheel }).wait();
+    const abandoned = new WeakRef(new Sleep());
+    abandoned.deref().wait();
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    heapUsed();
     wheel.shutdown();
-    console.log(await wait.catch((error) => error.name), kept.expired);`);
-  assert.equal(output, "1\nWheelClosedError false");
+    console.log(await wait.catch((error) => error.name), abandoned.deref());`);
+  assert.equal(output, "WheelClosedError undefined");
 });
 
 Deno.test("a delay that is not persistent lets the process exit", async () => {

@@ -148,7 +148,7 @@ for (
   const [fault, next, error] of [
     ["throws", throwing(new Error("boom")), /boom/],
     ["repeats its date", (previous) => previous, /RangeError.* later than .*00.010Z: .*00.010Z/],
-    ["gives no date", noop, /TypeError: the result of next/],
+    ["gives no date", () => "tomorrow", /TypeError: the result of next/],
   ]
 ) {
   Deno.test(`a schedule whose next ${fault} ends with an error`, () => {

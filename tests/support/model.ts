@@ -65,10 +65,13 @@ export class Model {
 
   #repeat(timer) {
     timer.index++;
-    if (gridTime(timer) <= this.#now && timer.repeat.missed !== "burst") {
-      if (timer.repeat.missed === "delay") timer.start = this.#now;
-      timer.index = Math.floor((this.#now - timer.start) / timer.ms) - 1;
-      while (gridTime(timer) <= this.#now) timer.index++;
+    // A period is missed only if its own tick has come.
+    let horizon = this.#timeOf(this.#tickAfterNow() - 1);
+    if (gridTime(timer) <= horizon && timer.repeat.missed !== "burst") {
+      const delays = timer.repeat.missed === "delay" && timer.ms >= this.#timeOf(1);
+      if (delays) timer.start = horizon = this.#now;
+      timer.index = Math.floor((horizon - timer.start) / timer.ms) - 1;
+      while (gridTime(timer) <= horizon) timer.index++;
     }
     this.#insert(timer, this.#tickAt(gridTime(timer)));
   }

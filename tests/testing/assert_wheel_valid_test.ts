@@ -10,13 +10,29 @@ for (
     ["a bitmap disagrees", (timer) => timer.next.level.occupied = 0],
     ["a timer is in a wrong slot", (timer) => timer.tick += 5000],
     ["a timer has been passed over", (timer) => timer.tick--],
-    ["the count of ref'd", (timer) => timer.lane.pending++],
-    ["size is 2", (timer) => timer.lane.driver.scheduler.counters.pending++],
-    ["the alarm is not set in time", (timer) => timer.lane.driver.alarmTick++],
+    ["the count of ref'd", (timer) => timer.lane.keeper.refed++],
+    ["size is 2", (timer) => timer.lane.keeper.owner.counters.pending++],
+    ["the alarm is not set in time", (timer) => timer.lane.keeper.alarm.tick++],
+    ["a timer belongs to another timeline", (timer) => timer.lane = setup().wheel.timer(noop).lane],
   ]
 ) {
   Deno.test(`assertWheelValid finds that ${problem}`, () => {
     const { wheel } = setup(), timer = wheel.after(100, noop);
+    assertWheelValid(wheel);
+    damage(timer);
+    assert.throws(() => assertWheelValid(wheel), new RegExp(problem));
+  });
+}
+
+for (
+  const [problem, damage] of [
+    ["a timer is filed later than it is due", (timer) => timer.plan -= 5],
+    ["a timer's delay will never start", (timer) => timer.lane.start = undefined],
+  ]
+) {
+  Deno.test(`on a coarse wheel, assertWheelValid finds that ${problem}`, () => {
+    const { clock, wheel } = setup({ coarse: true }), timer = wheel.after(100, noop);
+    clock.advance(0);
     assertWheelValid(wheel);
     damage(timer);
     assert.throws(() => assertWheelValid(wheel), new RegExp(problem));

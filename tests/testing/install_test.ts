@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
-import { schedulerOf } from "../../wheel.ts";
+import { rulesOf } from "../../wheel.ts";
 import { HOUR, noop } from "../support/setup.ts";
 
 const moduleWheel = new Wheel();
@@ -166,15 +166,15 @@ Deno.test("a wheel goes back to its real timers, and forgets fake clocks that ho
   }
   wheel.after(HOUR, noop, "sooner");
   assert.deepEqual(wheel.timers().map(({ data }) => data), ["sooner", later.data]);
-  assert.equal(schedulerOf(wheel).drivers.length, 1);
+  assert.equal(rulesOf(wheel).drivers.length, 1);
 });
 
 Deno.test("a timer keeps its ref() or unref() when a reset takes it to another timeline", () => {
   const wheel = new Wheel(), timers = [wheel.timer(noop), wheel.timer(noop).unref()];
   using _ = new FakeClock().install();
-  const { refed, unrefed } = schedulerOf(wheel).driver;
+  const { driver } = rulesOf(wheel);
   assert.deepEqual(
-    timers.map((timer) => (timer.reset(1), [refed.pending, unrefed.pending])),
-    [[1, 0], [1, 1]],
+    timers.map((timer) => (timer.reset(1), [driver.refed, driver.size])),
+    [[1, 1], [1, 2]],
   );
 });

@@ -1,0 +1,49 @@
+// Decides what `systemClock` stands for: the host, an installed `FakeClock`, or another library's
+// fake timers. Each of those is a timeline, and a timer stays on the one on which it was set.
+
+import type { Clock } from "./clock_types.ts";
+import { globalHost, type Host } from "./host.ts";
+import { HostAlarm } from "./host_alarm.ts";
+import { clockOnFakes, hasFakeTimers } from "./other_fakes.ts";
+
+/** A fake `Date` makes real dates, so this is the real one even if fakes came before this module. */
+const RealDate = new Date().constructor;
+
+let installed: Clock | undefined;
+/** The globals when they were last seen to keep real time. */
+let real = globalHost();
+
+/** Every library that fakes timers fakes `Date` too, and looking at that costs next to nothing. */
+function untouched(): boolean {
+  return installed === undefined && Date === RealDate;
+}
+
+/** The host's real time functions, whatever has replaced them. */
+export function realHost(): Host {
+  if (untouched()) real = globalHost();
+  return real;
+}
+
+/** Real time. A faked `Date` on its own is obeyed as the wall clock. */
+export const hostClock: Clock = {
+  now: () => untouched() ? performance.now() : real.now(),
+  wallNow: () => !installed && activeClock() === hostClock ? Date.now() : real.wallNow(),
+  createAlarm: (ring) => new HostAlarm(realHost, ring),
+};
+
+/** The timeline in force. */
+export function activeClock(): Clock {
+  return untouched() ? hostClock : installed ?? lookForFakes();
+}
+
+function lookForFakes(): Clock {
+  const host = globalHost();
+  return hasFakeTimers(host, real) ? clockOnFakes(host, real, activeClock) : hostClock;
+}
+
+/** Puts `clock` in force, or with `undefined` lets the globals decide. Returns what it replaced. */
+export function installClock(clock: Clock | undefined): Clock | undefined {
+  const replaced = installed;
+  installed = clock;
+  return replaced;
+}
