@@ -106,7 +106,7 @@ export class Wheel implements Disposable {
 
   /** How many timers are pending. */
   get size(): number {
-    return this.#rules.counters.pending;
+    return this.#rules.size;
   }
 
   /** Whether the wheel has been shut down. */
@@ -131,7 +131,9 @@ export class Wheel implements Disposable {
   /** @deprecated The callback's type needs `data`, so pass it. */
   after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T>;
   after<T>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
-    return this.#start(this.#create(callback, data), this.#rules.checkDelay(ms));
+    const timer = this.#create(callback, data);
+    this.#rules.delay(timer, ms);
+    return timer;
   }
 
   /**
@@ -243,7 +245,7 @@ export class Wheel implements Disposable {
 
   /** A snapshot of the wheel's counters. */
   stats(): WheelStats {
-    return { ...this.#rules.counters };
+    return { pending: this.size, ...this.#rules.counters };
   }
 
   /**
@@ -297,7 +299,7 @@ export class Wheel implements Disposable {
     return new TimerEntry(lane, checkFunction("callback", callback), data as T);
   }
 
-  #start<T>(timer: TimerEntry<T>, plan: Plan | number): Timer<T> {
+  #start<T>(timer: TimerEntry<T>, plan: Plan): Timer<T> {
     this.#rules.arm(timer, plan);
     return timer;
   }

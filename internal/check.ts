@@ -26,6 +26,10 @@ export function refuse(name: string, expected: string, value: unknown, rightType
 /** Checks a delay, and turns a negative one into 0. */
 export function checkDelay(name: string, ms: unknown, max = Infinity): number {
   if (typeof ms === "number" && ms <= max) return ms > 0 ? ms : 0;
+  return refuseDelay(name, ms, max); // apart, so that V8 finds this one small enough to inline
+}
+
+function refuseDelay(name: string, ms: unknown, max: number): never {
   const expected = max < Infinity ? `a number of at most ${max} (maxDelayMs)` : "a number";
   return refuse(name, expected, ms, typeof ms === "number");
 }

@@ -9,31 +9,32 @@ import { Lane, type TimerEntry } from "./timer_entry.ts";
  *   open    From the first `start`. The alarm is set for the next tick.
  *   closed  That wake-up has written the time into it, and a new lane has taken its place.
  *
- * A timer is filed by the earliest time at which its lane can close. That is too soon, and it is
- * filed again when its slot comes up.
+ * A new timer is parked until then, and most are stopped before they are ever filed. One that is put
+ * off stays where it is, and is filed again when its slot comes up.
  */
 export class CoarseDriver extends Driver {
   #open = false;
   /** The tick that closes the open lane, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
-  /** The tick from which delays are filed. */
-  #baseTick = 0;
-  /** The first work from before the lane was opened. Lag is counted from that alone. */
-  #workTick = 0;
 
   override start(timer: TimerEntry, ms: number): void {
+    const { pending } = timer;
     if (!this.#open || this.size === 0) this.#openLane();
-    const tick = this.#baseTick + this.scale.ticksIn(ms), { lane, pending } = timer;
-    if (pending && tick >= timer.tick && lane.keeper === this && typeof timer.plan === "number") {
-      // Put off, it stays where it is filed. Storing only a change spares V8 a write barrier.
-      const open = this.lane.with(lane.keepAlive);
-      if (lane !== open) timer.lane = open;
-      timer.plan = ms;
-      return;
-    }
-    if (pending) lane.keeper.remove(timer);
+    if (pending && this.#putOff(timer, ms)) return;
     timer.plan = ms;
-    this.add(timer, tick, pending);
+    this.levels.park(timer);
+    if (this.count(timer)) this.added(timer, pending);
+  }
+
+  /** What `start` comes to for a pending timer and the same delay, which breaks no rule. */
+  override reset(timer: TimerEntry, ms: number | undefined): boolean {
+    const { owner } = this, { plan } = timer;
+    const same = typeof plan === "number" && (ms === undefined || ms === plan);
+    if (same && timer.pending && this.#open && owner.closedBy === undefined && this.inForce) {
+      this.join(timer);
+      return true;
+    }
+    return owner.reset(timer, ms);
   }
 
   override timers(): TimerEntry[] {
@@ -45,34 +46,37 @@ export class CoarseDriver extends Driver {
     return Math.min(super.wakeTick(), this.#open ? this.#closingTick : Infinity);
   }
 
-  protected override tickOf(timer: TimerEntry, now?: number): number {
-    const { plan, lane, tick } = timer;
+  protected override tickOf({ plan, lane, tick }: TimerEntry, now?: number): number {
     // A plan is exact, and so is a timer that a closed wheel fires at once.
     if (typeof plan !== "number" || (plan === 0 && this.owner.closedBy)) return tick;
     return this.scale.atOrAfter((lane.start ?? this.#startAt(now ?? this.now())) + plan);
   }
 
   protected override wake(now: number): number {
-    if (!this.#open) return super.wakeTick();
-    const { lane, levels } = this, tick = this.scale.floor(now);
-    lane.start = lane.twin.start = this.#startAt(now);
-    this.lane = new Lane(this);
-    this.#open = false;
-    if (this.#closingTick === -Infinity && tick < this.#baseTick) {
-      // The clock is behind the levels: it starts below zero, or went back while they were empty.
-      const timers = levels.entries();
-      for (const timer of timers) levels.remove(timer);
-      levels.restart(tick);
-      for (const timer of timers) levels.add(timer, this.tickOf(timer));
+    const { lane } = this, wanted = super.wakeTick();
+    if (this.#open) {
+      lane.start = lane.twin.start = this.#startAt(now);
+      this.lane = new Lane(this);
+      this.#open = false;
+      this.levels.unpark(this.scale.floor(now));
     }
-    return this.#workTick;
+    return wanted;
+  }
+
+  /** Leaves a pending timer where it is if it is due no sooner, and otherwise takes it out. */
+  #putOff(timer: TimerEntry, ms: number): boolean {
+    const { plan, lane: { keeper } } = timer;
+    const stays = keeper === this && typeof plan === "number" && ms >= plan;
+    if (stays) {
+      this.join(timer);
+      timer.plan = ms;
+    } else keeper.remove(timer);
+    return stays;
   }
 
   #openLane(): void {
     const timeKnown = (this.size > 0 || this.ringing) && this.lastWakeup > -Infinity;
-    this.#workTick = super.wakeTick();
     this.#closingTick = timeKnown ? this.scale.after(this.lastWakeup) : -Infinity;
-    this.#baseTick = Math.max(this.#closingTick, this.levels.cursor);
     this.#open = true;
     if (this.size > 0) this.updateAlarm();
   }

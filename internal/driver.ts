@@ -5,6 +5,7 @@ import type { Clock } from "./clock_types.ts";
 import { Interval } from "./interval.ts";
 import { Levels } from "./levels.ts";
 import type { Plan } from "./plan.ts";
+import { activeClock, hostClock, seam } from "./seam.ts";
 import { TickAlarm } from "./tick_alarm.ts";
 import type { TickScale } from "./ticks.ts";
 import { connect, type Readings } from "./timelines.ts";
@@ -19,7 +20,7 @@ export interface Owner {
   readonly scale: TickScale;
   readonly settings: { readonly maxBatch: number };
   readonly closedBy: unknown;
-  readonly counters: WheelStats;
+  readonly counters: Omit<WheelStats, "pending">;
   reset(timer: TimerEntry, ms: number | undefined): boolean;
   fire(timer: TimerEntry): void;
   /** Runs a user's code on behalf of a timer, and deals with what it throws. */
@@ -37,15 +38,16 @@ export class Driver implements Keeper {
   declare readonly owner: Owner;
   declare readonly scale: TickScale;
   declare readonly timeline: Clock | undefined;
+  declare readonly onHost: boolean;
   declare readonly clock: Readings;
   declare readonly alarm: TickAlarm;
   declare readonly wallWatch: WallWatch<TimerEntry>;
   readonly levels: Levels<TimerEntry> = new Levels();
   /** The lane for timers that are set now. */
   lane: Lane = new Lane(this);
-  /** How many timers are pending, and how many of those keep the process alive. */
-  size = 0;
+  /** How many pending timers keep the process alive, and how many do not. */
   refed = 0;
+  unrefed = 0;
   ringing = false;
   protected lastWakeup = -Infinity;
 
@@ -55,9 +57,19 @@ export class Driver implements Keeper {
     this.owner = owner;
     this.scale = owner.scale;
     this.timeline = timeline;
+    this.onHost = timeline === hostClock;
     this.clock = clock;
     this.alarm = new TickAlarm(alarm, owner.scale);
     this.wallWatch = new WallWatch(clock);
+  }
+
+  get size(): number {
+    return this.refed + this.unrefed;
+  }
+
+  /** Whether timers that are set now belong to this driver's timeline. */
+  get inForce(): boolean {
+    return (this.onHost && Date === seam.date) || this.#mayBeInForce();
   }
 
   now(): number {
@@ -67,8 +79,14 @@ export class Driver implements Keeper {
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
   start(timer: TimerEntry, ms: number): void {
-    const now = this.now();
-    this.arm(timer, ms, now, now + ms);
+    const now = this.now(), { pending } = timer;
+    if (this.size < 2 || this.ringing) return this.arm(timer, ms, now, now + ms);
+    // What `arm` comes to on a busy wheel, short enough for V8 to inline.
+    const tick = this.scale.atOrAfter(now + ms);
+    if (pending) timer.lane.keeper.remove(timer);
+    timer.plan = ms;
+    this.levels.add(timer, tick);
+    if (this.count(timer) || tick < this.alarm.tick) this.added(timer, pending);
   }
 
   /** Likewise for a plan. If that has no due time, the timer is left stopped. */
@@ -84,17 +102,21 @@ export class Driver implements Keeper {
     if (wasPending) timer.lane.keeper.remove(timer);
     timer.plan = plan;
     if (time === undefined) return;
-    if (this.size === 0) this.restart(now);
+    if (this.size === 0) {
+      this.levels.restart(this.scale.floor(now));
+      if (!this.ringing) this.lastWakeup = -Infinity;
+    }
     if (typeof plan === "object" && "date" in plan) this.wallWatch.dates.set(timer, plan.date!);
-    this.add(timer, this.#dueTick(now, time), wasPending);
+    this.levels.add(timer, this.#dueTick(now, time));
+    this.count(timer);
+    this.added(timer, wasPending);
   }
 
   remove(timer: TimerEntry): void {
     const emptiedSlot = this.levels.remove(timer);
     if (typeof timer.plan === "object") this.wallWatch.dates.delete(timer);
-    this.owner.counters.pending--;
-    this.size--;
-    if ((timer.lane.keepAlive && --this.refed === 0) || emptiedSlot) this.updateAlarm();
+    const left = timer.lane.keepAlive ? --this.refed : --this.unrefed;
+    if (left === 0 || emptiedSlot) this.updateAlarm();
   }
 
   stop(timer: TimerEntry): boolean {
@@ -113,6 +135,7 @@ export class Driver implements Keeper {
     timer.lane = timer.lane.twin;
     if (!timer.pending) return;
     this.refed += keepAlive ? 1 : -1;
+    this.unrefed += keepAlive ? -1 : 1;
     this.updateAlarm();
   }
 
@@ -141,22 +164,20 @@ export class Driver implements Keeper {
     return this.wakeTick();
   }
 
-  /** Forgets the past. Only for when no timer is pending. */
-  protected restart(now: number): void {
-    this.levels.restart(this.scale.floor(now));
-    if (!this.ringing) this.lastWakeup = -Infinity;
+  /** Puts a timer in the present lane. Storing only a change spares V8 a write barrier. */
+  protected join(timer: TimerEntry): void {
+    const { lane } = this;
+    if (timer.lane !== lane) timer.lane = timer.lane.keepAlive ? lane : lane.twin;
   }
 
-  /** Makes a stopped timer pending. A new one is refused if the alarm cannot be set for it. */
-  protected add(timer: TimerEntry, tick: number, wasPending: boolean): void {
-    const { keepAlive } = timer.lane, lane = this.lane.with(keepAlive);
-    if (timer.lane !== lane) timer.lane = lane;
-    this.levels.add(timer, tick);
-    this.owner.counters.pending++;
-    this.size++;
-    const firstRefed = keepAlive && this.refed++ === 0;
-    // With a plan, the wall watch may come first.
-    if (tick >= this.alarm.tick && !firstRefed && typeof timer.plan === "number") return;
+  /** Counts a timer that has just been linked. Returns whether it is the first of its kind. */
+  protected count(timer: TimerEntry): boolean {
+    this.join(timer);
+    return (timer.lane.keepAlive ? ++this.refed : ++this.unrefed) === 1;
+  }
+
+  /** Sets the alarm for a timer that has just been counted. If that fails, a new one is refused. */
+  protected added(timer: TimerEntry, wasPending: boolean): void {
     if (this.updateAlarm() || wasPending) return;
     const error = this.alarm.faults.pop();
     this.remove(timer);
@@ -166,6 +187,10 @@ export class Driver implements Keeper {
   /** Returns false if the alarm failed. During a batch it waits for the end. */
   protected updateAlarm(): boolean {
     return this.ringing || this.alarm.set(this.size > 0 ? this.wakeTick() : NaN, this.refed > 0);
+  }
+
+  #mayBeInForce(): boolean {
+    return this.timeline === undefined || this.timeline === activeClock();
   }
 
   /** The tick for a timer that is set at `now` to be due at `time`. */

@@ -18,6 +18,7 @@ const SLOTS_PER_LEVEL = 1 << SLOT_BITS;
 /** Bitwise operators see 32 bits, so longer ticks are taken six digits at a time. */
 const LEVELS_PER_WORD = 6;
 const WORD = 2 ** (SLOT_BITS * LEVELS_PER_WORD);
+const PARKS_PER_HEAD = 4096;
 
 /** What the levels hold. The links are in the entry itself, and unset while it is in no slot. */
 export interface Entry<E extends Entry<E>> {
@@ -57,12 +58,15 @@ export class Levels<E extends Entry<E>> {
   readonly rows: Level<E>[] = [];
   /** Holds the entries whose tick is `Infinity`. */
   readonly never: Slot<E> = new Slot(new Level<E>(), 0);
+  /** Holds the entries whose tick is not known yet. Theirs is `-Infinity` until they are moved. */
+  parked: Slot<E> = new Slot(this.never.level, 1);
   /** The slot whose entries are on their way down, if any. It comes before all others. */
   cascading: Slot<E> | undefined;
   /** No entry has an earlier tick. */
   cursor = 0;
   /** Added to each tick before its digits are read, for a clock whose time is negative. */
   #bias = 0;
+  #parksLeft = PARKS_PER_HEAD;
 
   /** Moves the cursor anywhere. Only for when there are no entries. */
   restart(tick: number): void {
@@ -74,23 +78,33 @@ export class Levels<E extends Entry<E>> {
   add(entry: E, tick: number): void {
     // The cursor is ahead only if the clock has run backwards. Late is then the safe side.
     if (tick < this.cursor) tick = this.cursor;
-    const slot = this.slotFor(tick);
-    entry.tick = tick;
-    insert(entry, tick, slot, slot.previous!, slot);
+    const slot = this.#occupy(entry.tick = tick);
+    link(entry, slot.previous!, slot);
   }
 
-  /** Takes `entry` out, and returns whether that emptied its slot. */
+  /** Puts `entry` last among the parked ones. */
+  park(entry: E): void {
+    if (--this.#parksLeft < 0) this.#renewParked();
+    const { parked } = this;
+    entry.tick = -Infinity;
+    link(entry, parked.previous!, parked);
+  }
+
+  /** Brings all parked entries to the cursor, in O(1). If there are no others, it goes to `tick`. */
+  unpark(tick: number): void {
+    if (this.parked.next === this.parked) return;
+    if (this.nextTick() === Infinity) this.restart(tick);
+    transfer(this.parked, this.#occupy(this.cursor));
+  }
+
+  /** Takes `entry` out, and returns whether that may have changed `nextTick()`. */
   remove(entry: E): boolean {
     const previous = entry.previous!, next = entry.next!;
     previous.next = next;
     next.previous = previous;
     entry.previous = entry.next = undefined;
-    if (previous !== next) return false;
-    const slot = next as Slot<E>; // the only member left in a circular list is its head
-    slot.level.occupied &= ~slot.bit;
-    slot.earliest = Infinity;
-    if (slot === this.cascading) this.cascading = undefined;
-    return true;
+    // The only member left in a circular list is its head.
+    return previous === next && next !== this.parked && this.#vacate(next as Slot<E>);
   }
 
   /** Gives an entry another tick. */
@@ -121,9 +135,10 @@ export class Levels<E extends Entry<E>> {
     // Last entry first, each to the front of its new slot. That keeps them in order, and ahead of
     // entries that are added while the cascade is only partly done.
     for (; moved < limit && this.cascading !== undefined; moved++) {
-      const entry = this.cascading.previous as E, { tick } = entry, lower = this.slotFor(tick);
+      const entry = this.cascading.previous as E;
       this.remove(entry);
-      insert(entry, tick, lower, lower, lower.next!);
+      const lower = this.#occupy(entry.tick);
+      link(entry, lower, lower.next!);
     }
     return moved;
   }
@@ -132,7 +147,7 @@ export class Levels<E extends Entry<E>> {
   entries(): E[] {
     const entries: E[] = [];
     const slots = this.rows.flatMap((level) => level.slots);
-    for (const slot of new Set([this.cascading ?? this.never, ...slots, this.never])) {
+    for (const slot of new Set([this.cascading ?? this.never, ...slots, this.never, this.parked])) {
       for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
     }
     return entries.sort((a, b) => a.tick - b.tick || 0);
@@ -140,18 +155,49 @@ export class Levels<E extends Entry<E>> {
 
   /** Where an entry of this tick belongs. */
   slotFor(tick: number): Slot<E> {
-    if (tick === Infinity) return this.never;
-    let digits = tick + this.#bias, cursor = this.cursor + this.#bias, depth = 0;
-    while (digits >= WORD && Math.floor(digits / WORD) !== Math.floor(cursor / WORD)) {
+    const digits = tick + this.#bias, cursor = this.cursor + this.#bias;
+    return digits < WORD ? this.#slotIn(digits, cursor, 0) : this.#farSlot(digits, cursor);
+  }
+
+  #farSlot(digits: number, cursor: number): Slot<E> {
+    if (digits === Infinity) return this.never;
+    let depth = 0;
+    while (Math.floor(digits / WORD) !== Math.floor(cursor / WORD)) {
       digits = Math.floor(digits / WORD);
       cursor = Math.floor(cursor / WORD);
       depth += LEVELS_PER_WORD;
     }
-    const highestBit = 31 - Math.clz32((digits ^ cursor) | 1);
-    const digit = (highestBit / SLOT_BITS) | 0;
-    depth += digit;
-    while (this.rows.length <= depth) this.rows.push(new Level());
-    return this.rows[depth].slots[(digits >> (digit * SLOT_BITS)) & (SLOTS_PER_LEVEL - 1)];
+    return this.#slotIn(digits, cursor, depth);
+  }
+
+  /** The slot for a tick that differs from the cursor in no word above the one at `depth`. */
+  #slotIn(digits: number, cursor: number, depth: number): Slot<E> {
+    const digit = ((31 - Math.clz32((digits ^ cursor) | 1)) / SLOT_BITS) | 0;
+    while (this.rows.length <= depth + digit) this.rows.push(new Level());
+    return this.rows[depth + digit].slots[(digits >> (digit * SLOT_BITS)) & (SLOTS_PER_LEVEL - 1)];
+  }
+
+  /** The slot for `tick`, marked as holding it. */
+  #occupy(tick: number): Slot<E> {
+    const slot = this.slotFor(tick);
+    if (tick <= slot.earliest) {
+      slot.earliest = tick;
+      slot.level.occupied |= slot.bit;
+    }
+    return slot;
+  }
+
+  /** A young head can be linked to young entries with no write barrier, which saves a third. */
+  #renewParked(): void {
+    this.#parksLeft = PARKS_PER_HEAD;
+    transfer(this.parked, this.parked = new Slot(this.never.level, 1));
+  }
+
+  #vacate(slot: Slot<E>): true {
+    slot.level.occupied &= ~slot.bit;
+    slot.earliest = Infinity;
+    if (slot === this.cascading) this.cascading = undefined;
+    return true;
   }
 
   #firstSlot(): Slot<E> {
@@ -164,16 +210,16 @@ export class Levels<E extends Entry<E>> {
   }
 }
 
-function insert<E extends Entry<E>>(
-  entry: E,
-  tick: number,
-  slot: Slot<E>,
-  previous: E | Slot<E>,
-  next: E | Slot<E>,
-): void {
+function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slot<E>): void {
   entry.previous = previous;
   entry.next = next;
   previous.next = next.previous = entry;
-  slot.level.occupied |= slot.bit;
-  if (tick < slot.earliest) slot.earliest = tick;
+}
+
+/** Moves all entries of `from` to the back of `to`. */
+function transfer<E extends Entry<E>>(from: Slot<E>, to: Slot<E>): void {
+  if (from.next === from) return;
+  (from.next!.previous = to.previous!).next = from.next;
+  (from.previous!.next = to).previous = from.previous;
+  from.next = from.previous = from;
 }

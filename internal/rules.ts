@@ -2,7 +2,7 @@
 
 import { systemClock } from "../clock.ts";
 import { WheelClosedError, WheelFullError } from "../errors.ts";
-import type { WheelOptions, WheelStats } from "../options.ts";
+import type { WheelOptions } from "../options.ts";
 import type { TimerCallback } from "../timer.ts";
 import { Schedule } from "./calendar.ts";
 import { Chains } from "./chains.ts";
@@ -26,8 +26,7 @@ type Ending = "fire" | "cancel";
 export class Rules implements Owner {
   declare readonly settings: Settings;
   declare readonly scale: TickScale;
-  readonly counters: WheelStats = {
-    pending: 0,
+  readonly counters: Owner["counters"] = {
     fired: 0,
     stopped: 0,
     wakeups: 0,
@@ -44,6 +43,8 @@ export class Rules implements Owner {
   closedBy: Ending | undefined;
   readonly listeners: Set<(pending: Ending) => void> = new Set();
   readonly #chains = new Chains();
+  /** With fewer timers pending than this, a plain delay needs none of the rules. */
+  #freeBelow = 0;
   #inShutdownCallback = false;
   #errors: unknown[] = [];
 
@@ -55,8 +56,11 @@ export class Rules implements Owner {
 
   /** The driver for timers that are set now. */
   get driver(): Driver {
-    const driver = this.lastDriver, { timeline } = driver;
-    return timeline === undefined || timeline === activeClock() ? driver : this.#switchDriver();
+    return this.lastDriver.inForce ? this.lastDriver : this.#switchDriver();
+  }
+
+  get size(): number {
+    return this.drivers.reduce((sum, driver) => sum + driver.size, 0);
   }
 
   checkDelay(ms: unknown): number {
@@ -73,17 +77,18 @@ export class Rules implements Owner {
     return wasPending;
   }
 
+  /** Checks a delay, and arms the timer with it. */
+  delay(timer: TimerEntry, ms: unknown): boolean {
+    const delay = this.checkDelay(ms), { driver } = this, { pending } = timer;
+    if (driver.size >= this.#freeBelow) return this.arm(timer, delay);
+    driver.start(timer, delay);
+    return pending;
+  }
+
   reset(timer: TimerEntry, ms: number | undefined): boolean {
     const { plan } = timer;
-    if (typeof plan !== "object") {
-      return this.arm(timer, this.checkDelay(ms === undefined ? plan : ms));
-    }
-    if (ms !== undefined) ms = this.checkDelay(ms);
-    const { clock } = this.settings;
-    return this.arm(
-      timer,
-      plan instanceof Schedule ? plan.renew(ms, clock.wallNow()) : plan.renew(ms),
-    );
+    if (typeof plan === "object") return this.#renew(timer, plan, ms);
+    return this.delay(timer, ms === undefined ? plan : ms);
   }
 
   /** Runs the callback of a timer that is due. Only for use inside `collectErrors`. */
@@ -130,6 +135,7 @@ export class Rules implements Owner {
     if (this.closedBy !== undefined) return [];
     const timers = this.timers();
     this.closedBy = pending;
+    this.#freeBelow = 0;
     const stopped = timers.filter((timer) => pending === "cancel" || repeats(timer.plan));
     for (const timer of stopped) timer.stop();
     const errors = this.collectErrors(() => {
@@ -148,10 +154,19 @@ export class Rules implements Owner {
     return stopped;
   }
 
+  #renew(timer: TimerEntry, plan: Plan, ms: number | undefined): boolean {
+    if (ms !== undefined) ms = this.checkDelay(ms);
+    const { clock } = this.settings;
+    return this.arm(
+      timer,
+      plan instanceof Schedule ? plan.renew(ms, clock.wallNow()) : plan.renew(ms),
+    );
+  }
+
   /** Lets in a timer that is not pending. */
   #admit(timer: TimerEntry): void {
     const { maxPending, snapshot } = this.settings;
-    if (this.counters.pending >= maxPending) {
+    if (this.size >= maxPending) {
       throw new WheelFullError(`Cannot schedule a timer: maxPending is ${maxPending}`);
     }
     if (snapshot !== undefined) {
@@ -174,11 +189,12 @@ export class Rules implements Owner {
   }
 
   #switchDriver(): Driver {
-    const { clock, coarse } = this.settings, timeline = activeClock();
+    const { clock, coarse, snapshot, maxPending } = this.settings, timeline = activeClock();
     const source: Clock | undefined = clock === systemClock ? undefined : clock;
     const driver = this.drivers.find((other) => other.timeline === timeline) ??
       new (coarse ? CoarseDriver : Driver)(this, source);
     this.drivers = [...this.drivers.filter((other) => other !== driver && other.size > 0), driver];
+    this.#freeBelow = snapshot || this.closedBy || this.drivers.length > 1 ? 0 : maxPending;
     return this.lastDriver = driver;
   }
 

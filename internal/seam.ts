@@ -9,31 +9,32 @@ import { clockOnFakes, hasFakeTimers } from "./other_fakes.ts";
 /** A fake `Date` makes real dates, so this is the real one even if fakes came before this module. */
 const RealDate = new Date().constructor;
 
+/**
+ * While the global `Date` is `seam.date`, the host is in force. Every library that fakes timers
+ * fakes `Date` too, and looking at that costs next to nothing.
+ */
+export const seam: { date: unknown } = { date: RealDate };
+
 let installed: Clock | undefined;
 /** The globals when they were last seen to keep real time. */
 let real = globalHost();
 
-/** Every library that fakes timers fakes `Date` too, and looking at that costs next to nothing. */
-function untouched(): boolean {
-  return installed === undefined && Date === RealDate;
-}
-
 /** The host's real time functions, whatever has replaced them. */
 export function realHost(): Host {
-  if (untouched()) real = globalHost();
+  if (Date === seam.date) real = globalHost();
   return real;
 }
 
 /** Real time. A faked `Date` on its own is obeyed as the wall clock. */
 export const hostClock: Clock = {
-  now: () => untouched() ? performance.now() : real.now(),
+  now: () => Date === seam.date ? performance.now() : real.now(),
   wallNow: () => !installed && activeClock() === hostClock ? Date.now() : real.wallNow(),
   createAlarm: (ring) => new HostAlarm(realHost, ring),
 };
 
 /** The timeline in force. */
 export function activeClock(): Clock {
-  return untouched() ? hostClock : installed ?? lookForFakes();
+  return Date === seam.date ? hostClock : installed ?? lookForFakes();
 }
 
 function lookForFakes(): Clock {
@@ -45,5 +46,6 @@ function lookForFakes(): Clock {
 export function installClock(clock: Clock | undefined): Clock | undefined {
   const replaced = installed;
   installed = clock;
+  seam.date = clock ?? RealDate;
   return replaced;
 }

@@ -2,7 +2,6 @@
 export const MIN_TICK_MS = 0.001;
 
 const MICROS_PER_MS = 1000;
-const JUST_UNDER_ONE = 1 - 1e-15;
 
 /** Turns instants into whole ticks and back. */
 export class TickScale {
@@ -27,9 +26,14 @@ export class TickScale {
 
   /** The first tick at or after `time`. */
   atOrAfter(time: number): number {
-    if (this.tickMs === 1) return Math.ceil(time) + 0; // the default: exact, and 5 ns faster
     // The product is only an estimate, so `timeOf` has the last word.
-    let tick = Math.ceil(time * this.#ticksPerMs);
+    const estimate = time * this.#ticksPerMs, tick = Math.ceil(estimate), margin = tick - estimate;
+    return margin > 0.001 && margin < 0.999 && Math.abs(tick) < 2 ** 40
+      ? tick + 0
+      : this.#settle(tick, time);
+  }
+
+  #settle(tick: number, time: number): number {
     if (this.timeOf(tick - 1) >= time) tick--;
     while (this.timeOf(tick) < time) tick = successor(tick);
     return tick + 0; // turns -0 into 0
@@ -45,11 +49,6 @@ export class TickScale {
   /** The instant at which the tick that holds `time` began. */
   startOf(time: number): number {
     return this.timeOf(this.after(time) - 1);
-  }
-
-  /** How many ticks it takes to cover `ms`. Rounding may make it one fewer, but never one more. */
-  ticksIn(ms: number): number {
-    return Math.ceil(ms * this.#ticksPerMs * JUST_UNDER_ONE);
   }
 
   /** A tick that is no later than that of any timer set at `time` or after. */

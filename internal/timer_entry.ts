@@ -31,11 +31,6 @@ export class Lane {
     this.keepAlive = !twin;
     this.twin = twin ?? new Lane(keeper, this);
   }
-
-  /** This lane or its twin. */
-  with(keepAlive: boolean): Lane {
-    return keepAlive === this.keepAlive ? this : this.twin;
-  }
 }
 
 /** A callback with the async context to run it in. */

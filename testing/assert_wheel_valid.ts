@@ -22,31 +22,33 @@ import { rulesOf, Wheel } from "../wheel.ts";
  */
 export function assertWheelValid(wheel: Wheel): void {
   if (!(wheel instanceof Wheel)) refuse("wheel", "a Wheel of this copy of the package", wheel);
-  let total = 0;
   for (const driver of rulesOf(wheel).drivers) {
-    const { rows, never } = driver.levels;
+    const { rows, never, parked } = driver.levels;
     const slots = [...rows.flatMap((level) => level.slots), never];
-    const timers = slots.flatMap((slot) => checkSlot(driver, slot));
-    checkCounts(driver, timers);
-    total += timers.length;
+    const filed = slots.flatMap((slot) => checkSlot(driver, slot));
+    checkCounts(driver, [...filed, ...linkedTo(parked)]);
   }
-  expect(total === wheel.size, `size is ${wheel.size}, but ${total} timers are linked`);
 }
 
-function checkSlot(driver: Driver, slot: Slot<TimerEntry>): TimerEntry[] {
-  const { levels } = driver, timers: TimerEntry[] = [];
+function linkedTo(slot: Slot<TimerEntry>): TimerEntry[] {
+  const timers: TimerEntry[] = [];
   for (let link: TimerEntry | Slot<TimerEntry> = slot;;) {
     const next: TimerEntry | Slot<TimerEntry> | undefined = link.next;
     expect(next?.previous === link, "a link does not point back");
-    if (next === slot) break;
+    if (next === slot) return timers;
     expect(next instanceof TimerEntry, "two slots share a list");
     timers.push(link = next);
   }
+}
+
+function checkSlot(driver: Driver, slot: Slot<TimerEntry>): TimerEntry[] {
+  const { levels } = driver, timers = linkedTo(slot);
   const marked = (slot.level.occupied & slot.bit) !== 0;
   expect(marked === timers.length > 0, "a bitmap disagrees with its slot");
   expect(marked || slot.earliest === Infinity, "an empty slot has an earliest tick");
   expect(marked || slot !== levels.cascading, "an empty slot is cascading");
-  for (const { tick } of timers) {
+  for (const timer of timers) {
+    const tick = timer.tick === -Infinity ? levels.cursor : timer.tick; // it was parked
     expect(tick >= slot.earliest && slot.earliest >= levels.cursor, "a timer has been passed over");
     expect(
       slot === levels.cascading || slot === levels.slotFor(tick),
@@ -67,7 +69,7 @@ function checkCounts(driver: Driver, timers: TimerEntry[]): void {
     expect(lane.keeper === driver, "a timer belongs to another timeline");
     if (typeof timer.plan !== "number") continue;
     if (lane.start === undefined) {
-      expect(lane.with(true) === driver.lane, "a timer's delay will never start");
+      expect(lane === driver.lane || lane.twin === driver.lane, "a timer's delay will never start");
     } else {
       const inTime = driver.scale.timeOf(tick) <= timer.deadline || tick === driver.levels.cursor;
       expect(inTime, "a timer is filed later than it is due");

@@ -11,7 +11,7 @@ for (
     ["a timer is in a wrong slot", (timer) => timer.tick += 5000],
     ["a timer has been passed over", (timer) => timer.tick--],
     ["the count of ref'd", (timer) => timer.lane.keeper.refed++],
-    ["size is 2", (timer) => timer.lane.keeper.owner.counters.pending++],
+    ["or unref'd timers is wrong", (timer) => timer.lane.keeper.unrefed++],
     ["the alarm is not set in time", (timer) => timer.lane.keeper.alarm.tick++],
     ["a timer belongs to another timeline", (timer) => timer.lane = setup().wheel.timer(noop).lane],
   ]
