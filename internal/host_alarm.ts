@@ -69,16 +69,19 @@ export class HostAlarm implements Alarm {
     running?.cancel();
     this.#running = undefined;
     if (!host) return;
-    const cancel = startHostTimer(host, this.#wake, until - host.now(), keepAlive);
+    const wake = (): void => {
+      // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
+      if (this.#running?.cancel === cancel) this.#wake(host);
+    };
+    const cancel = startHostTimer(host, wake, until - host.now(), keepAlive);
     this.#running = { host, until, keepAlive, cancel };
   }
 
-  readonly #wake = (): void => {
-    const { host } = this.#running!;
+  #wake(host: Host): void {
     this.#running = undefined;
     this.set(this.#time, this.#keepAlive); // first, so that it stays set if reading the time fails
     if (host.now() < this.#time) return;
     this.clear();
     this.#ring();
-  };
+  }
 }

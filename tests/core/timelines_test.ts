@@ -1,0 +1,92 @@
+// These need real time, since they are about clocks that are made from `systemClock`, and a host
+// that fails.
+
+import assert from "node:assert/strict";
+import { systemClock, Wheel } from "@tickwheel/tickwheel";
+import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
+import { outputOf } from "../support/process.ts";
+import { HOUR, noop, realSleep } from "../support/setup.ts";
+
+const DERIVED = {
+  "a copy with its own wallNow": { ...systemClock, wallNow: () => systemClock.wallNow() + HOUR },
+  "an heir": Object.create(systemClock),
+  "a wrapper": {
+    now: () => systemClock.now(),
+    wallNow: () => systemClock.wallNow(),
+    createAlarm: (ring) => systemClock.createAlarm(ring),
+  },
+};
+
+for (const [name, derived] of Object.entries(DERIVED)) {
+  Deno.test(`on ${name} of systemClock, each timer stays on its timeline`, async () => {
+    const wheel = new Wheel({ clock: derived }), clock = new FakeClock(), log = [];
+    const hour = wheel.after(HOUR, () => log.push("real hour"));
+    const soon = new Promise((done) => wheel.at(new Date(derived.wallNow() + 10), done));
+    {
+      using _ = clock.install();
+      wheel.after(10, () => log.push(`fake@${clock.now()}`));
+      wheel.after(3 * HOUR, () => log.push(`fake@${clock.now()}`));
+      clock.advance(2 * HOUR);
+      await soon;
+      assertWheelValid(wheel);
+    }
+    assert.deepEqual([log, hour.stop()], [["fake@10"], true]);
+    clock.runAll();
+    assert.deepEqual(log, ["fake@10", `fake@${3 * HOUR}`]);
+  });
+}
+
+Deno.test("an alarm of systemClock moves to the timeline in force when it is set", async () => {
+  const clock = new FakeClock(), rings = [], alarm = systemClock.createAlarm(() => rings.push(1));
+  alarm.set(0, true);
+  {
+    using _ = clock.install();
+    alarm.set(HOUR, true);
+  }
+  await realSleep(10);
+  assert.deepEqual(rings, []);
+  clock.runAll();
+  assert.deepEqual([rings, clock.now()], [[1], HOUR]);
+});
+
+Deno.test("a clock that owes nothing to systemClock keeps one timeline", () => {
+  const clock = new FakeClock(), wheel = new Wheel({ clock }), later = wheel.after(20, noop, "b");
+  using _ = new FakeClock().install();
+  assert.deepEqual([wheel.after(10, noop, "a"), later], wheel.timers());
+});
+
+for (const [owner, name] of [["globalThis", "setTimeout"], ["performance", "now"]]) {
+  for (const failing of [1, 2, 3]) {
+    Deno.test(`if call ${failing} of the host's ${name} throws, no timer is lost`, async () => {
+      const output = await outputOf(`
+        let calls = 0, errors = 0, fired = 0;
+        const real = ${owner}.${name}.bind(${owner}), wheel = new Wheel();
+        const count = (event) => (errors++, event.preventDefault());
+        for (const type of ["error", "unhandledrejection"]) addEventListener(type, count);
+        addEventListener("unload", () => console.log(fired, errors));
+        for (const ms of [30, 90, 150]) wheel.after(ms, () => fired++);
+        ${owner}.${name} = (...args) => {
+          if (++calls === ${failing}) throw new Error("host");
+          return real(...args);
+        };`);
+      assert.equal(output, "3 1");
+    });
+  }
+}
+
+Deno.test("a host timer that runs though it was cleared, as on Deno 2.5, does no harm", async () => {
+  const output = await outputOf(`
+    const real = setTimeout;
+    Object.assign(globalThis, { setTimeout: (...args) => real(...args), clearTimeout() {} });
+    const wheel = new Wheel(), pause = (ms) => new Promise((done) => setTimeout(done, ms));
+    for (const next of [undefined, 60]) {
+      const timer = wheel.after(20, () => console.log("stopped"));
+      await pause(1);
+      timer.stop();
+      await pause(1);
+      if (next) wheel.after(next, () => console.log("fired"));
+      await pause(40);
+    }
+    addEventListener("unload", () => console.log(wheel.stats().wakeups === 1));`);
+  assert.equal(output, "fired\ntrue");
+});
