@@ -1,4 +1,5 @@
 import { Driver } from "./driver.ts";
+import { seam } from "./seam.ts";
 import { Lane, type TimerEntry } from "./timer_entry.ts";
 
 /**
@@ -14,6 +15,8 @@ import { Lane, type TimerEntry } from "./timer_entry.ts";
  */
 export class CoarseDriver extends Driver {
   #open = false;
+  /** While the lane is open, a `seam.date` under which this driver is in force: one test for both. */
+  #openUnder: unknown;
   /** The tick that closes the open lane, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
 
@@ -28,13 +31,12 @@ export class CoarseDriver extends Driver {
 
   /** What `start` comes to for a pending timer and the same delay, which breaks no rule. */
   override reset(timer: TimerEntry, ms: number | undefined): boolean {
-    const { owner } = this, { plan } = timer;
+    const { plan } = timer, { date } = seam;
     const same = typeof plan === "number" && (ms === undefined || ms === plan);
-    if (same && timer.pending && this.#open && owner.closedBy === undefined && this.inForce) {
-      this.join(timer);
-      return true;
-    }
-    return owner.reset(timer, ms);
+    const usual = this.#openUnder === date && Date === date && this.owner.closedBy === undefined;
+    if (!same || !usual || !timer.pending) return this.owner.reset(timer, ms);
+    this.join(timer);
+    return true;
   }
 
   override timers(): TimerEntry[] {
@@ -58,6 +60,7 @@ export class CoarseDriver extends Driver {
       lane.start = lane.twin.start = this.#startAt(now);
       this.lane = new Lane(this);
       this.#open = false;
+      this.#openUnder = undefined;
       this.levels.unpark(this.scale.floor(now));
     }
     return wanted;
@@ -78,6 +81,7 @@ export class CoarseDriver extends Driver {
     const timeKnown = (this.size > 0 || this.ringing) && this.lastWakeup > -Infinity;
     this.#closingTick = timeKnown ? this.scale.after(this.lastWakeup) : -Infinity;
     this.#open = true;
+    if (this.onHost || this.timeline === undefined) this.#openUnder = seam.date;
     if (this.size > 0) this.updateAlarm();
   }
 

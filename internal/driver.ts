@@ -13,7 +13,7 @@ import { type Keeper, Lane, type TimerEntry } from "./timer_entry.ts";
 import { WallWatch } from "./wall_watch.ts";
 
 /** How many timers one wake-up files again before the event loop gets a turn. */
-const MAX_MOVES = 65_536;
+const MAX_MOVES = 16_384;
 
 /** What a driver asks of its wheel. */
 export interface Owner {
@@ -102,10 +102,8 @@ export class Driver implements Keeper {
     if (wasPending) timer.lane.keeper.remove(timer);
     timer.plan = plan;
     if (time === undefined) return;
-    if (this.size === 0) {
-      this.levels.restart(this.scale.floor(now));
-      if (!this.ringing) this.lastWakeup = -Infinity;
-    }
+    this.levels.restart(this.scale.floor(now));
+    if (this.size === 0 && !this.ringing) this.lastWakeup = -Infinity;
     if (typeof plan === "object" && "date" in plan) this.wallWatch.dates.set(timer, plan.date!);
     this.levels.add(timer, this.#dueTick(now, time));
     this.count(timer);
@@ -223,7 +221,7 @@ export class Driver implements Keeper {
     while (callbacks > 0 && moves > 0 && scale.timeOf(levels.nextTick()) <= now) {
       const timer = levels.advance();
       if (timer === undefined) {
-        moves -= levels.cascade(moves);
+        moves -= levels.cascade(moves, (timer) => this.tickOf(timer));
       } else if (this.tickOf(timer) > timer.tick) {
         moves--;
         levels.move(timer, this.tickOf(timer));

@@ -68,8 +68,9 @@ export class Levels<E extends Entry<E>> {
   #bias = 0;
   #parksLeft = PARKS_PER_HEAD;
 
-  /** Moves the cursor anywhere. Only for when there are no entries. */
+  /** Moves the cursor anywhere, if no entry depends on it. */
   restart(tick: number): void {
+    if (this.nextTick() < Infinity) return;
     this.cursor = tick;
     this.#bias = tick < 0 ? -tick : 0;
   }
@@ -93,7 +94,7 @@ export class Levels<E extends Entry<E>> {
   /** Brings all parked entries to the cursor, in O(1). If there are no others, it goes to `tick`. */
   unpark(tick: number): void {
     if (this.parked.next === this.parked) return;
-    if (this.nextTick() === Infinity) this.restart(tick);
+    this.restart(tick);
     transfer(this.parked, this.#occupy(this.cursor));
   }
 
@@ -129,15 +130,18 @@ export class Levels<E extends Entry<E>> {
     this.cascading = slot;
   }
 
-  /** Moves up to `limit` entries of the cascading slot down, and returns how many it moved. */
-  cascade(limit: number): number {
+  /**
+   * Moves up to `limit` entries of the cascading slot down, and returns how many it moved. `tickOf`
+   * may put each off to a later tick on the way.
+   */
+  cascade(limit: number, tickOf: (entry: E) => number): number {
     let moved = 0;
     // Last entry first, each to the front of its new slot. That keeps them in order, and ahead of
     // entries that are added while the cascade is only partly done.
     for (; moved < limit && this.cascading !== undefined; moved++) {
       const entry = this.cascading.previous as E;
       this.remove(entry);
-      const lower = this.#occupy(entry.tick);
+      const lower = this.#occupy(entry.tick = Math.max(entry.tick, tickOf(entry)));
       link(entry, lower, lower.next!);
     }
     return moved;

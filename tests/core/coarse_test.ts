@@ -1,0 +1,176 @@
+import assert from "node:assert/strict";
+import { Wheel } from "@tickwheel/tickwheel";
+import { debounce, delay, interval, Sleep, timeoutSignal } from "@tickwheel/tickwheel/async";
+import { withTimeout } from "@tickwheel/tickwheel/edge";
+import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { assertWheelValid, explore, FakeClock } from "@tickwheel/tickwheel/testing";
+import { outputOf } from "../support/process.ts";
+import { follow, HOUR, never, noop, setup, setupByHand } from "../support/setup.ts";
+
+const COARSE = { coarse: true, tickMs: 5 };
+
+Deno.test("after, reset and stop read no clock, on an empty wheel or a busy one", () => {
+  const clock = new FakeClock(), wheel = new Wheel({ ...COARSE, clock });
+  for (let round = 0; round < 3; round++) {
+    clock.now = clock.wallNow = () => assert.fail("the clock was read");
+    wheel.after(10, noop).stop();
+    const timer = wheel.after(HOUR, noop);
+    for (const ms of [undefined, 2 * HOUR, HOUR / 2]) assert.equal(timer.reset(ms), true);
+    delete clock.now, delete clock.wallNow;
+    clock.advance(7);
+  }
+  assert.equal(wheel.size, 3);
+});
+
+Deno.test("a delay starts at the next wake-up, which comes within a tick", () => {
+  const { clock, wheel, log, note } = setup(COARSE);
+  wheel.after(10, note("first"));
+  clock.advance(1);
+  const second = wheel.after(10, note("second"));
+  assert.equal(second.deadline, 15);
+  clock.advance(100);
+  wheel.after(7, note("alone"));
+  clock.runAll();
+  assert.deepEqual(log, ["first@10", "second@15", "alone@110"]);
+});
+
+Deno.test("a blocked loop puts off a delay that was set just before, or in it", () => {
+  const { clock, wheel, log, note } = setup(COARSE), old = wheel.after(50, note("reset"));
+  clock.advance(1);
+  wheel.after(10, note("before"));
+  clock.stall(40);
+  old.reset();
+  clock.stall(59);
+  clock.runAll();
+  assert.deepEqual(log, ["before@110", "reset@150"]);
+});
+
+Deno.test("a reset to later or to sooner takes effect, and timers() is in firing order", () => {
+  const { clock, wheel, log, note } = setup(COARSE);
+  const [later, sooner, same] = ["later", "sooner", "same"].map((name) =>
+    wheel.after(1000, note(name), name)
+  );
+  clock.advance(500);
+  assert.deepEqual([later.reset(2000), sooner.reset(100), same.reset()], [true, true, true]);
+  assert.deepEqual(wheel.timers().map(({ data }) => data), ["sooner", "same", "later"]);
+  clock.runAll();
+  assert.deepEqual(log, ["sooner@600", "same@1500", "later@2500"]);
+});
+
+Deno.test("the wheel wakes only for a tick in which something was set or is due", () => {
+  const { clock, wheel } = setup(COARSE);
+  wheel.after(HOUR, noop);
+  clock.advance(2 * HOUR);
+  assert.equal(wheel.stats().wakeups, 2);
+  wheel.after(HOUR, noop).stop();
+  assert.equal(clock.next(), false);
+  assert.deepEqual([wheel.stats().wakeups, wheel.stats().droppedTicks], [2, 0]);
+});
+
+Deno.test("the alarm keeps the process alive only for a ref'd timer, across resets", () => {
+  const { hand, wheel } = setupByHand(COARSE), timer = wheel.after(100, noop).unref();
+  hand.ring();
+  timer.reset();
+  timer.reset();
+  assert.deepEqual(hand.settings.at(-1), [5, false]);
+  timer.ref();
+  assert.deepEqual(hand.settings.at(-1), [5, true]);
+});
+
+Deno.test("one wake-up files only so many timers again", () => {
+  const { hand, wheel } = setupByHand(COARSE), count = 100_000;
+  for (let i = 0; i < count; i++) wheel.after(HOUR, noop);
+  hand.ring();
+  assert.deepEqual(hand.settings.at(-1), [0, true]);
+  for (let rings = 0; rings < 20; rings++) hand.ring();
+  assert.deepEqual(hand.settings.at(-1), [HOUR, true]);
+});
+
+Deno.test("a shutdown fires in order of due time, whatever is filed where", () => {
+  const { clock, wheel, log, note } = setup(COARSE), putOff = wheel.after(10, note("put off"));
+  clock.advance(1);
+  putOff.reset(300);
+  wheel.after(200, note("new"));
+  wheel.after(100, note("newer"));
+  wheel.shutdown();
+  putOff.reset();
+  clock.advance(0);
+  assert.deepEqual(log.map((line) => line.split("@")[0]), ["newer", "new", "put off", "put off"]);
+  assert.equal(clock.now(), 1);
+});
+
+Deno.test("under install(), a reset takes a real timer on to fake time", () => {
+  using wheel = new Wheel(COARSE);
+  const clock = new FakeClock(), times = [];
+  const timer = wheel.after(HOUR, () => times.push(clock.now()));
+  using _ = clock.install();
+  timer.reset();
+  assertWheelValid(wheel);
+  clock.runAll();
+  assert.deepEqual(times, [HOUR]);
+});
+
+Deno.test("under explore's faults each timer fires once, and none early", () =>
+  explore((clock) => {
+    const wheel = new Wheel({ ...COARSE, clock }), due = [];
+    const fired = ({ data }) => {
+      assert.ok(clock.now() >= due[data]);
+      due[data] = NaN;
+    };
+    const timers = Array.from({ length: 12 }, (_, i) => wheel.timer(fired, i));
+    for (let step = 0; step < 60; step++) {
+      const ms = step * 37 % 200;
+      timers[step % 12].reset(ms);
+      due[step % 12] = clock.now() + ms;
+      clock.advance(step % 7);
+      assertWheelValid(wheel);
+    }
+    clock.runAll();
+    assert.ok(due.every(Number.isNaN));
+  }));
+
+Deno.test("each entry point works on a coarse wheel", async () => {
+  const { clock, wheel, log, note } = setup(COARSE), options = { wheel };
+  delay(10, options).then(note("delay"));
+  new Sleep(20, options).wait().then(note("sleep"));
+  timeoutSignal(30, options).signal.onabort = note("signal");
+  debounce(note("debounce"), 40, options)();
+  new TaskScheduler(options).after(50, note("task"));
+  const response = withTimeout(never, { ms: 60, wheel })(new Request("http://localhost/"));
+  const status = follow(clock, response.then(({ status }) => status)), dueTimes = [];
+  await clock.run(async () => {
+    for await (const due of interval(25, options)) if (dueTimes.push(due) === 4) break;
+  });
+  assert.deepEqual(log, ["delay@10", "sleep@20", "signal@30", "debounce@40", "task@50"]);
+  assert.deepEqual([status.text, dueTimes], ["504@60", [25, 50, 75, 100]]);
+});
+
+// The rest need real time, since they are about the host's event loop and its collector.
+
+Deno.test("on the real clock no timer is early, though the loop was blocked", async () => {
+  const wheel = new Wheel(COARSE), waits = [];
+  for (let i = 0; i < 20; i++) {
+    await delay(1);
+    for (const end = performance.now() + i % 4 * 4; performance.now() < end;);
+    const due = performance.now() + 12;
+    waits.push(new Promise((done) => wheel.after(12, () => done(performance.now() >= due))));
+  }
+  assert.deepEqual(new Set(await Promise.all(waits)), new Set([true]));
+});
+
+Deno.test("a stopped timer is let go, be it new, filed or put off, and the process exits", async () => {
+  const output = await outputOf(`
+    const wheel = new Wheel({ coarse: true }), pause = () => new Promise((done) => setTimeout(done, 9));
+    const hour = () => wheel.after(3_600_000, () => {});
+    hour().unref();
+    let timers = [hour(), hour()];
+    await pause();
+    timers[0].reset();
+    timers.push(hour());
+    const refs = timers.map((timer) => (timer.stop(), new WeakRef(timer)));
+    timers = undefined;
+    await pause();
+    heapUsed();
+    console.log(refs.filter((ref) => ref.deref()).length);`);
+  assert.equal(output, "0");
+});
