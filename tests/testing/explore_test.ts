@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
 import { assertWheelValid, explore } from "@tickwheel/tickwheel/testing";
+import { traces } from "../support/replayed.ts";
 
 /** The times at which an alarm that is set once for 1000 rings. */
 function ringsOf(clock) {
@@ -60,4 +61,18 @@ Deno.test("bad options are refused by name", async () => {
       new RegExp(`RangeError: ${Object.keys(options)}`),
     );
   }
+});
+
+// Users keep printed seeds in their tests. These are the traces that the first release gave.
+const RELEASED_TRACES = [
+  "every267 delay460 every500 host600 every750 every1000 signal1200 idle1900 at40055 far70095",
+  "every250 every516 delay516 host600 every750 every1031 signal1207 idle1931 at40000 far70000",
+  "every297 delay450 every500 host600 every750 every1000 signal1255 idle1900 at40000 far70000",
+  "every250 every519 delay519 host600 every762 every1000 signal1200 idle1900 at40023 far70000",
+  "every250 delay450 every500 host696 every750 every1000 signal1269 idle1900 at40000 far70000",
+  "every250 delay450 every500 host693 every750 every1000 signal1200 idle1900 at40000 far70000",
+];
+
+Deno.test("a released seed replays the same faults", async () => {
+  assert.deepEqual(await traces(), RELEASED_TRACES);
 });
