@@ -1,14 +1,18 @@
 // Prints the benchmarks as Markdown. Name sections to run only those: `deno task bench core`.
+// With `--chart`, that section also draws the README's chart.
 
 import { cpus } from "node:os";
 import { promises } from "./async/report.ts";
-import { core, scale } from "./core/report.ts";
+import { cache } from "./cache/report.ts";
+import { core, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
 import { runtimes, weight } from "./package/report.ts";
 import { tasks } from "./tasks/report.ts";
 
-const SECTIONS: Record<string, () => Promise<void>> = {
+const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   core,
+  punctuality,
+  cache,
   promises,
   tasks,
   http,
@@ -17,7 +21,8 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   runtimes,
 };
 
-const unknown = Deno.args.filter((name) => !Object.hasOwn(SECTIONS, name));
+const chart = Deno.args.includes("--chart"), names = Deno.args.filter((arg) => arg !== "--chart");
+const unknown = names.filter((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown.length > 0) {
   console.error(
     `No section ${unknown.join(", ")}. Choose from: ${Object.keys(SECTIONS).join(", ")}`,
@@ -26,4 +31,6 @@ if (unknown.length > 0) {
 }
 
 console.log(`## Deno ${Deno.version.deno}, ${cpus().length} × ${cpus()[0].model}`);
-for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(SECTIONS)) await SECTIONS[name]();
+for (const name of names.length > 0 ? names : Object.keys(SECTIONS)) {
+  await SECTIONS[name]({ chart });
+}

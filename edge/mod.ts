@@ -8,7 +8,7 @@
  * import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
  *
  * function serve(upstream: string): Promise<void> {
- *   const wheel = new Wheel({ tickMs: 5 });
+ *   const wheel = new Wheel({ tickMs: 5, coarse: true });
  *   const handler = withTimeout((_, { signal }) => fetch(upstream, { signal }), { ms: 30_000, wheel });
  *   return shutdownOnSignal({ wheel, server: Deno.serve(handler) }).finished;
  * }

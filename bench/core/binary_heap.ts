@@ -1,6 +1,7 @@
 export interface HeapTimer {
   time: number;
   index: number;
+  readonly ms: number;
   readonly callback: (data: unknown) => unknown;
   readonly data: unknown;
 }
@@ -14,8 +15,8 @@ export class BinaryHeap {
   #wakeAt = Infinity;
   #handle: ReturnType<typeof setTimeout> | undefined;
 
-  add(timer: HeapTimer, ms: number): HeapTimer {
-    timer.time = performance.now() + ms;
+  add(timer: HeapTimer): HeapTimer {
+    timer.time = performance.now() + timer.ms;
     if (timer.index < 0) timer.index = this.#timers.push(timer) - 1;
     this.#settle(timer, timer.index);
     if (timer.time < this.#wakeAt) this.#sleepUntil(timer.time);

@@ -1,24 +1,25 @@
 import { gzipSync } from "node:zlib";
-import { bundle, command, ROOT, RUNTIMES } from "../../tools/runtimes.ts";
+import { BUN, bundle, command, ROOT } from "../../tools/runtimes.ts";
 import { medianOf } from "../support/measure.ts";
-import { atLeast, atMost, figure, table } from "../support/report.ts";
-
-const TARGETS: Record<string, number> = { Deno: 10, Node: 3, Bun: 1 };
+import { inRounds, table } from "../support/report.ts";
 
 export async function runtimes(): Promise<void> {
-  const row = table(
-    "Churn on each runtime, in ns",
-    "runtime",
-    "tickwheel",
-    "its own timers",
-    "ratio",
-  );
-  const script = await bundle(`${ROOT}bench/package/churn.ts`);
-  for (const [name, runtime] of Object.entries(RUNTIMES)) {
-    const { ours, host } = JSON.parse(await runtime.run(script)), ratio = host / ours;
-    const judged = name in TARGETS ? atLeast(ratio, TARGETS[name]) : `${figure(ratio)}×`;
-    row(`${name} ${await runtime.version()}`, ours, host, judged);
+  const names = ["coarse", "exact", "host", "timer-wheel", "undici"] as const;
+  const row = table("Nanoseconds with 10,000 pending", "runtime", "case", ...names);
+  const script = await Deno.makeTempFile({ suffix: ".mjs" });
+  await command([Deno.execPath(), "bundle", "-o", script, "bench/package/operation.ts"]);
+  for (const [runtime, program] of Object.entries({ Node: ["node"], Bun: BUN })) {
+    const version = (await command([...program, "--version"])).replace("v", "");
+    for (const operation of ["schedule and stop", "churn", "reset"]) {
+      const costs = await inRounds(
+        3,
+        names,
+        async (name) => JSON.parse(await command([...program, script, name, operation])),
+      );
+      row(`${runtime} ${version}`, operation, ...names.map((name) => costs[name].ns));
+    }
   }
+  await Deno.remove(script);
 }
 
 export async function weight(): Promise<void> {
@@ -33,7 +34,7 @@ export async function weight(): Promise<void> {
   await Deno.remove(empty);
   table("The weight of the core", "minified, KB", "and gzipped, KB", "import in a new process, ms")(
     minified.length / 1000,
-    atMost(gzipSync(minified, { level: 9 }).length / 1000, 4, ""),
-    atMost(ms, 5, ""),
+    gzipSync(minified, { level: 9 }).length / 1000,
+    ms,
   );
 }

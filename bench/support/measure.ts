@@ -1,6 +1,7 @@
 // What a measuring process uses. It is started with --expose-gc.
 
-import { do_not_optimize, measure } from "mitata";
+import process from "node:process";
+import { measure } from "mitata";
 
 declare const gc: () => void;
 
@@ -32,13 +33,10 @@ export function percentile(values: number[], percent: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * percent / 100)];
 }
 
-/** Nanoseconds for one `performance.now()`. */
-export function clockReadNs(): Promise<number> {
-  return nsEach(100_000, () => {
-    let sum = 0; // or V8 would drop the half of the work that builds the number
-    for (let i = 0; i < 100_000; i++) sum += performance.now();
-    do_not_optimize(sum);
-  });
+/** The CPU time of this process so far, on all its threads. */
+export function cpuNs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) * 1000;
 }
 
 /** Bytes in use after a full collection. */
@@ -54,7 +52,7 @@ export function block(ms: number): void {
 }
 
 export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
+  return new Promise((resolve) => setTimeout(resolve, Math.max(ms, 0)));
 }
 
 export function noop(): void {}

@@ -22,12 +22,21 @@ export function figure(value: number): string {
   return value.toLocaleString("en", digits);
 }
 
-/** A figure beside its floor. */
-export function atLeast(value: number, target: number, unit = "×"): string {
-  return `${figure(value)}${unit} (${value >= target ? "" : "**missed** "}≥ ${figure(target)})`;
+/** How many times as long the first takes. */
+export function times(slower: { ns: number }, faster: { ns: number }): string {
+  return `${figure(slower.ns / faster.ns)}×`;
 }
 
-/** A figure beside its ceiling. */
-export function atMost(value: number, target: number, unit = "×"): string {
-  return `${figure(value)}${unit} (${value <= target ? "" : "**missed** "}≤ ${figure(target)})`;
+/** Measures each name in turn, several times over, and gives the median of each. */
+export async function inRounds<Name extends string, Result extends { ns: number }>(
+  rounds: number,
+  names: readonly Name[],
+  measure: (name: Name) => Promise<Result>,
+): Promise<Record<Name, Result>> {
+  const results: Result[][] = names.map(() => []), medians = {} as Record<Name, Result>;
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, name] of names.entries()) results[i].push(await measure(name));
+  }
+  names.forEach((name, i) => medians[name] = results[i].sort((a, b) => a.ns - b.ns)[rounds >> 1]);
+  return medians;
 }

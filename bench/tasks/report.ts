@@ -1,5 +1,5 @@
 import { isolate } from "../support/isolate.ts";
-import { atMost, table } from "../support/report.ts";
+import { figure, table } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
@@ -12,6 +12,6 @@ export async function tasks(): Promise<void> {
   };
   for (const name of ["churnNs", "backlogNs"] as const) {
     const small = await run(name, 10_000), large = await run(name, 1_000_000);
-    row(cases[name], small, large, atMost(large / small, 3));
+    row(cases[name], small, large, `${figure(large / small)}×`);
   }
 }

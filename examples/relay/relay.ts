@@ -62,7 +62,7 @@ export interface Relay {
 
 /** Serves a relay until SIGINT or SIGTERM. */
 export function serveRelay(upstream: URL, options: Deno.ServeTcpOptions): Relay {
-  const wheel = new Wheel({ tickMs: 5 });
+  const wheel = new Wheel({ tickMs: 5, coarse: true });
   const server = Deno.serve(options, relayTo(upstream, wheel));
   return { wheel, server, shutdown: shutdownOnSignal({ wheel, server }) };
 }

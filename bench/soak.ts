@@ -1,9 +1,10 @@
 // Keeps a million timers churning on the real clock, under stalls and throwing callbacks. It fails
-// if a timer is lost, doubled or early, or if the heap grows. The argument is the time in seconds.
+// if a timer is lost, doubled or early, or if the heap grows. Half are on a coarse wheel. The
+// argument is the time in seconds.
 
 import { type FireReason, type Timer, Wheel } from "@tickwheel/tickwheel";
 import { assertWheelValid } from "@tickwheel/tickwheel/testing";
-import { block, heapUsed, sleep } from "../bench/support/measure.ts";
+import { block, heapUsed, sleep } from "./support/measure.ts";
 
 const TIMERS = 1_000_000;
 const MAX_DELAY_MS = 20_000;
@@ -19,12 +20,12 @@ if (!(seconds >= 20 && seconds <= 3600)) {
 
 const counts = { armed: 0, fired: 0, prevented: 0, thrown: 0, caught: 0, stalls: 0 };
 const faults = { early: 0, doubled: 0, lost: 0, strayErrors: 0 };
-const wheel = new Wheel({
-  onError: (error) => error === THROWN ? counts.caught++ : faults.strayErrors++,
-});
+const onError = (error: unknown): number =>
+  error === THROWN ? counts.caught++ : faults.strayErrors++;
+const wheels = [new Wheel({ onError }), new Wheel({ onError, coarse: true })];
 /** For each timer, the earliest time at which it may fire. `NaN` while it has no arming. */
 const notBefore = new Float64Array(TIMERS).fill(NaN);
-const timers = Array.from({ length: TIMERS }, (_, index) => wheel.timer(fired, index));
+const timers = Array.from({ length: TIMERS }, (_, index) => wheels[index % 2].timer(fired, index));
 const random = (limit: number): number => Math.floor(Math.random() * limit);
 let churning = true;
 
@@ -33,7 +34,7 @@ function arm(index: number): void {
   notBefore[index] = performance.now() + ms;
   const replace = random(2) === 0;
   const prevented = replace ? timers[index].stop() : timers[index].reset(ms);
-  if (replace) timers[index] = wheel.after(ms, fired, index);
+  if (replace) timers[index] = wheels[index % 2].after(ms, fired, index);
   if (prevented !== wasArmed) faults[wasArmed ? "lost" : "doubled"]++;
   if (prevented) counts.prevented++;
   counts.armed++;
@@ -62,15 +63,15 @@ while (heapsMb.length * REPORT_MS < seconds * 1000) {
   if (performance.now() - began < (heapsMb.length + 1) * REPORT_MS) continue;
   heapsMb.push(Math.round(heapUsed() / 1e5) / 10);
   const progress = `${heapsMb.length * REPORT_MS / 1000}/${seconds} s`;
-  console.log(`${progress}: ${wheel.size} pending, ${counts.fired} fired, ${heapsMb.at(-1)} MB`);
+  console.log(`${progress}: ${counts.fired} fired, ${heapsMb.at(-1)} MB`);
 }
-assertWheelValid(wheel);
+wheels.forEach(assertWheelValid);
 
 console.log("Waiting for the last timers");
 churning = false;
 await sleep(MAX_DELAY_MS + 1000);
 faults.lost += notBefore.filter((time) => !Number.isNaN(time)).length;
-wheel.shutdown({ pending: "cancel" });
+for (const wheel of wheels) wheel.shutdown({ pending: "cancel" });
 
 const passed = Object.values(faults).every((count) => count === 0) &&
   counts.armed === counts.fired + counts.prevented && counts.thrown === counts.caught &&
