@@ -1,12 +1,13 @@
 import { isNamed, timeoutError } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
-import { checkInteger, checkLimit, refuse } from "../internal/check.ts";
-import { Wheel, WheelClosedError } from "../mod.ts";
+import { checkBoolean, checkInteger, checkLimit, refuse } from "../internal/check.ts";
+import { type Timer, Wheel, WheelClosedError } from "../mod.ts";
+import { Agenda } from "./agenda.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";
 import { IdTable } from "./id_table.ts";
 import { Pool } from "./pool.ts";
 import { Reporter } from "./reporter.ts";
-import { type Failure, Run } from "./run.ts";
+import { abortReasonIn, type Failure, Run } from "./run.ts";
 import { type Owner, Task } from "./task.ts";
 import type {
   Job,
@@ -23,8 +24,6 @@ interface Drain {
   resolve(result: TaskShutdownResult): void;
   /** Tasks that are not yet due and are being waited for. */
   awaited: Set<Task>;
-  /** For the timeout, which must work though the tasks' wheel is full or closed. */
-  timeouts: Wheel;
 }
 
 /**
@@ -33,6 +32,7 @@ interface Drain {
  */
 export class Ledger implements Owner {
   readonly wheel: Wheel;
+  readonly agenda: Agenda;
   readonly reporter: Reporter;
   readonly pool: Pool<Task>;
   state: "ready" | "draining" | "terminated" = "ready";
@@ -40,13 +40,21 @@ export class Ledger implements Owner {
   readonly #maxQueued: number;
   #nextId: number;
   #drain: Drain | undefined;
+  /** For timeouts, which must work though the tasks' wheel is full or closed. */
+  #timeouts: Wheel | undefined;
 
   constructor(options: TaskSchedulerOptions) {
     this.wheel = wheelIn(options);
     const { concurrency = Infinity, maxQueued = Infinity, autoRun = true, firstId = 1 } = options;
-    if (typeof autoRun !== "boolean") refuse("autoRun", "a boolean", autoRun);
+    this.agenda = new Agenda(this.wheel.clock);
     this.reporter = new Reporter(options);
-    this.pool = new Pool(checkLimit("concurrency", concurrency, 1), autoRun, this.#prepare);
+    checkLimit("concurrency", concurrency, 1);
+    this.pool = new Pool(
+      this.wheel.clock,
+      concurrency,
+      checkBoolean("autoRun", autoRun),
+      this.#prepare,
+    );
     this.#maxQueued = checkLimit("maxQueued", maxQueued, 0);
     this.#nextId = checkInteger("firstId", firstId, 0);
     if (!Number.isSafeInteger(firstId)) refuse("firstId", "a safe integer", firstId, true);
@@ -83,8 +91,11 @@ export class Ledger implements Owner {
     task.cancelled = true;
     task.stopSingle();
     task.endRepeats();
-    if (task.place) this.pool.queue.remove(task);
-    this.#update(task);
+    if (task.state === "queued") {
+      this.pool.queue.remove(task);
+      task.move("withdraw");
+    }
+    this.update(task);
     task.run?.abort();
     this.#checkDrained();
     return true;
@@ -94,8 +105,20 @@ export class Ledger implements Owner {
     return this.#inDueOrder().map((task) => task.info());
   }
 
-  changed(task: Task): void {
-    this.#update(task);
+  /** Moves a task that is neither queued nor running on to where it now belongs. */
+  update(task: Task): void {
+    if (!task.awaitsSingleRun) this.#drain?.awaited.delete(task);
+    if (task.state !== "pending") return;
+    if (task.cancelled || !(task.due || task.hasRunAhead)) {
+      task.move("end");
+      this.#tasks.delete(task);
+    } else if (task.due) {
+      task.move("due");
+      this.pool.queue.add(task);
+    }
+  }
+
+  proceed(): void {
     this.pool.pump();
     this.#checkDrained();
   }
@@ -103,66 +126,72 @@ export class Ledger implements Owner {
   shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
     const drain = this.#drain ?? this.#beginDrain(pending);
     if (this.state === "draining" && timeoutMs < Infinity) {
-      drain.timeouts.after(timeoutMs, () => this.#terminate(drain));
+      this.#afterTimeout(timeoutMs, () => this.#terminate(drain));
     }
-    this.pool.pump();
-    this.#checkDrained();
+    this.proceed();
     return drain.result;
   }
 
-  /** Moves a task that is neither queued nor running on to where it now belongs. */
-  #update(task: Task): void {
-    if (!task.awaitsSingleRun) this.#drain?.awaited.delete(task);
-    if (task.state !== "pending") return;
-    if (task.cancelled || !(task.due || task.hasRunAhead)) {
-      this.#tasks.delete(task);
-    } else if (task.due) {
-      task.takeDue();
-      this.pool.queue.add(task);
-    }
+  #afterTimeout(ms: number, callback: () => void): Timer {
+    this.#timeouts ??= new Wheel({ clock: this.wheel.clock, maxPending: Infinity });
+    return this.#timeouts.after(ms, callback);
   }
 
   readonly #prepare = (task: Task): () => Promise<void> | void => {
-    const run: Run = task.run = new Run(task, {
-      cancel: () => this.cancel(task.id),
+    task.move("start");
+    const { id, data, dueAt } = task.info();
+    const run: Run = task.run = new Run({
+      id,
+      data,
+      dueAt,
+      isCancelled: () => task.cancelled,
+      cancel: () => this.cancel(id),
       reschedule: (ms) => {
-        if (task.run !== run || run.aborted) return false;
+        if (task.run !== run || task.cancelled || this.state === "terminated") return false;
         task.after(ms, this.state === "ready" && !this.wheel.closed);
         return true;
       },
     });
-    return () => {
-      this.reporter.log("debug", `task ${task.id} starts`);
-      return run.execute((failure) => this.#finish(task, failure));
-    };
+    return () => task.inContext(() => this.#execute(task, run));
   };
 
+  #execute(task: Task, run: Run): Promise<void> | void {
+    this.reporter.log("debug", `task ${task.id} starts`);
+    const limited = task.timeoutMs < Infinity && !run.aborted;
+    const timeout = limited ? this.#afterTimeout(task.timeoutMs, () => timeOut(task, run)) : void 0;
+    return run.execute(task.job, (failure) => {
+      timeout?.stop();
+      this.#finish(task, failure);
+    });
+  }
+
   #finish(task: Task, failure: Failure): void {
-    if (isNamed(failure?.error, "WheelClosedError") && this.wheel.closed) {
+    if (isNamed(abortReasonIn(failure?.error), "WheelClosedError") && this.wheel.closed) {
       this.reporter.log("warn", `task ${task.id} was cut short by the wheel's shutdown`);
       task.interrupt();
     } else if (failure) {
-      this.reporter.fail(failure.error, task.info());
+      task.fail(failure.error);
     } else {
       this.reporter.log("debug", `task ${task.id} ends`);
     }
     task.run = undefined;
+    task.move("finish");
     this.pool.release(task);
-    this.changed(task);
+    this.update(task);
+    this.proceed();
   }
 
   #beginDrain(pending: TaskShutdownOptions["pending"]): Drain {
     let resolve!: Drain["resolve"];
     const result = new Promise<TaskShutdownResult>((settle) => resolve = settle);
-    const timeouts = new Wheel({ clock: this.wheel.clock });
-    const drain: Drain = this.#drain = { result, resolve, awaited: new Set(), timeouts };
+    const drain: Drain = this.#drain = { result, resolve, awaited: new Set() };
     this.state = "draining";
     for (const task of this.#inDueOrder()) {
       task.stopRepeats();
       if (pending === "cancel") task.stopSingle();
       else if (pending === "run") task.hurry();
       else drain.awaited.add(task);
-      this.#update(task);
+      this.update(task);
     }
     this.reporter.log("info", "shutting down");
     return drain;
@@ -180,7 +209,7 @@ export class Ledger implements Owner {
     this.#tasks.clear();
     this.pool.close();
     drain.awaited.clear();
-    drain.timeouts.shutdown({ pending: "cancel" });
+    this.#timeouts?.shutdown({ pending: "cancel" });
     for (const task of tasks) task.stopSingle();
     if (running.length > 0) this.reporter.log("warn", `timed out with ${running.length} running`);
     for (const { run } of running) run?.abort(timeoutError());
@@ -191,4 +220,12 @@ export class Ledger implements Owner {
   #inDueOrder(): Task[] {
     return this.#tasks.values().sort((a, b) => a.dueAt - b.dueAt || a.id - b.id);
   }
+}
+
+/** The failure is reported at once, since a job that ignores its signal may never end. */
+function timeOut(task: Task, run: Run): void {
+  if (run.aborted) return;
+  const error = timeoutError();
+  run.abort(error);
+  task.fail(error);
 }

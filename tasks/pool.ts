@@ -1,3 +1,5 @@
+import type { Clock } from "../mod.ts";
+import { Pacer } from "./pacer.ts";
 import { type Queued, RunQueue } from "./run_queue.ts";
 
 /**
@@ -12,12 +14,14 @@ export class Pool<T extends Queued<T>> {
   readonly autoRun: boolean;
   readonly #limit: number;
   readonly #prepare: Prepare<T>;
+  readonly #pacer: Pacer;
   #active = 0;
   #pumping = false;
   #closed = false;
   #pullers: (() => void)[] = [];
 
-  constructor(limit: number, autoRun: boolean, prepare: Prepare<T>) {
+  constructor(clock: Clock, limit: number, autoRun: boolean, prepare: Prepare<T>) {
+    this.#pacer = new Pacer(clock, () => this.pump());
     this.#limit = limit;
     this.autoRun = autoRun;
     this.#prepare = prepare;
@@ -38,8 +42,11 @@ export class Pool<T extends Queued<T>> {
     if (!this.autoRun) return this.#pullers.splice(0).forEach((wake) => wake());
     if (this.#pumping) return; // a backlog of synchronous jobs must loop, not recurse
     this.#pumping = true;
-    for (let run = this.#claim(); run; run = this.#claim()) run();
-    this.#pumping = false;
+    try {
+      for (let run = this.#claim(); run; run = this.#claim()) run();
+    } finally {
+      this.#pumping = false; // the clock may fail
+    }
   }
 
   async *pull(): AsyncGenerator<() => Promise<void>> {
@@ -53,14 +60,16 @@ export class Pool<T extends Queued<T>> {
   /** Starts nothing more, and ends each `pull`. */
   close(): void {
     this.#closed = true;
+    this.#pacer.stop();
     this.pump();
   }
 
   #claim(): ReturnType<Prepare<T>> | undefined {
-    const task = this.#closed || this.#active >= this.#limit ? undefined : this.queue.take();
-    if (!task) return undefined;
+    if (this.#closed || this.#active >= this.#limit || !this.queue.hasReady) return undefined;
+    if (!this.#pacer.admits()) return undefined;
     this.#active++;
-    return this.#prepare(task);
+    const run = this.#prepare(this.queue.take());
+    return () => this.#pacer.run(run);
   }
 }
 

@@ -1,10 +1,10 @@
-import type { Task } from "./task.ts";
-import type { TaskContext } from "./types.ts";
+import { isNamed } from "../async/errors.ts";
+import { present } from "../internal/protocols.ts";
+import type { Job, TaskContext } from "./types.ts";
 
-/** What a job may ask of its scheduler. */
-export interface Controls {
-  cancel(): boolean;
-  reschedule(ms: number): boolean;
+/** What a run shows its job of the task, and lets it ask of the scheduler. */
+export interface Controls extends Omit<TaskContext<unknown>, "signal" | "cancelled"> {
+  isCancelled(): boolean;
 }
 
 /** How a run ended: with nothing, or with what the job threw. */
@@ -13,12 +13,10 @@ export type Failure = { error: unknown } | undefined;
 /** One run of a task's job. */
 export class Run {
   readonly #controller = new AbortController();
-  readonly #task: Task;
   readonly #context: TaskContext<unknown>;
 
-  constructor(task: Task, controls: Controls) {
-    this.#task = task;
-    this.#context = new Context(task, this.#controller.signal, controls);
+  constructor(controls: Controls) {
+    this.#context = new Context(this.#controller.signal, controls);
   }
 
   get aborted(): boolean {
@@ -30,8 +28,7 @@ export class Run {
   }
 
   /** Calls the job and then `onEnd`: at once if the job is synchronous. */
-  execute(onEnd: (failure: Failure) => void): Promise<void> | void {
-    const { job } = this.#task;
+  execute(job: Job<unknown>, onEnd: (failure: Failure) => void): Promise<void> | void {
     const fail = (error: unknown): void => onEnd(this.#isOwnAbort(error) ? undefined : { error });
     if (this.aborted) return onEnd(undefined);
     try {
@@ -45,8 +42,14 @@ export class Run {
 
   /** A job that gives up with its signal's reason has obeyed, not failed. */
   #isOwnAbort(error: unknown): boolean {
-    return this.aborted && error === this.#controller.signal.reason;
+    const { reason } = this.#controller.signal;
+    return this.aborted && (error === reason || abortReasonIn(error) === reason);
   }
+}
+
+/** Node's APIs do not reject with a signal's reason, but with an `AbortError` that it has caused. */
+export function abortReasonIn(error: unknown): unknown {
+  return isNamed(error, "AbortError") ? (error as Error).cause : error;
 }
 
 /** Its methods are bound, so that a job can take the context apart. */
@@ -57,22 +60,24 @@ class Context implements TaskContext<unknown> {
   readonly signal: AbortSignal;
   readonly cancel: Controls["cancel"];
   readonly reschedule: Controls["reschedule"];
-  readonly #task: Task;
+  readonly #controls: Controls;
 
-  constructor(task: Task, signal: AbortSignal, controls: Controls) {
-    this.id = task.id;
-    this.data = task.data;
-    this.dueAt = task.runDueAt;
+  constructor(signal: AbortSignal, controls: Controls) {
+    this.id = controls.id;
+    this.data = controls.data;
+    this.dueAt = controls.dueAt;
     this.signal = signal;
     this.cancel = controls.cancel;
     this.reschedule = controls.reschedule;
-    this.#task = task;
+    this.#controls = controls;
   }
 
   get cancelled(): boolean {
-    return this.#task.cancelled;
+    return this.#controls.isCancelled();
   }
 }
+
+present(Context.prototype, "TaskContext", ["id", "data", "dueAt", "cancelled"]);
 
 function isThenable(value: unknown): boolean {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";

@@ -1,5 +1,6 @@
 import { checkChoice, checkDelay, checkObject } from "../internal/check.ts";
 import { present } from "../internal/protocols.ts";
+import type { Instant } from "../mod.ts";
 import { Ledger } from "./ledger.ts";
 import type {
   Job,
@@ -62,16 +63,16 @@ export class TaskScheduler implements AsyncDisposable {
   }
 
   /** Runs `job` once, when the wall clock reaches `date`. Otherwise it is like `after`. */
-  at<T = undefined>(date: Date, job: Job<T>, options: TaskOptions<T> = {}): number {
+  at<T = undefined>(date: Instant, job: Job<T>, options: TaskOptions<T> = {}): number {
     return this.#ledger.accept(job, options, (task) => task.at(date));
   }
 
   /**
-   * Runs `job` every `ms`. A repeat that comes while the last is still queued or running is skipped,
-   * and does not count. Otherwise it is like `after`.
+   * Runs `job` every `ms`. A repeat that comes while the last is still queued or running is skipped
+   * with a warning, and does not count. Otherwise it is like `after`.
    */
   every<T = undefined>(ms: number, job: Job<T>, options: RepeatingTaskOptions<T> = {}): number {
-    return this.#ledger.accept(job, options, (task) => task.every(ms, options.count));
+    return this.#ledger.accept(job, options, (task) => task.every(ms, options));
   }
 
   /**
@@ -79,7 +80,7 @@ export class TaskScheduler implements AsyncDisposable {
    * does, and a later error from `next` goes to `onError` and ends the task.
    */
   schedule<T = undefined>(
-    next: (previous: Date) => Date | null,
+    next: (previous: Date) => Instant | null | undefined,
     job: Job<T>,
     options: TaskOptions<T> = {},
   ): number {

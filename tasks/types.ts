@@ -13,7 +13,7 @@ export interface TaskContext<T = undefined> {
   readonly data: T;
   /** When this run was due. */
   readonly dueAt: Date;
-  /** Aborts when the task is cancelled, or a shutdown's `timeoutMs` passes. */
+  /** Aborts when the task is cancelled, or its `timeoutMs` or that of a shutdown passes. */
   readonly signal: AbortSignal;
   /** Whether the task has been cancelled. */
   readonly cancelled: boolean;
@@ -22,7 +22,7 @@ export interface TaskContext<T = undefined> {
   /**
    * Runs the task again in `ms`, but not before this run has ended. A repeating task pauses until
    * then. During a shutdown the task goes to `unfinished` instead. Returns false, and does nothing,
-   * if this run is over or aborted.
+   * if this run is over, the task is cancelled or the shutdown has timed out.
    */
   reschedule(ms: number): boolean;
 }
@@ -47,21 +47,28 @@ export interface TaskOptions<T = undefined> {
   key?: string;
   /** Becomes `task.data`. */
   data?: T;
+  /**
+   * How long each run may take. Its signal then aborts with a `TimeoutError`, which is reported as
+   * a failure. It keeps its key and its slot until it returns. Default: `Infinity`.
+   */
+  timeoutMs?: number;
 }
 
 /** Options for {@linkcode TaskScheduler.every}. */
 export interface RepeatingTaskOptions<T = undefined> extends TaskOptions<T> {
   /** The task ends after this many runs. Default: `Infinity`. */
   count?: number;
+  /** If true, the first run is on the next tick. It counts toward `count`. Default: false. */
+  immediate?: boolean;
 }
 
 /** Where a scheduler logs. `console` is one. */
 export interface Logger {
   /** Gets each task's start and end. */
   debug(...data: unknown[]): void;
-  /** Gets skipped repeats and the steps of a shutdown. */
+  /** Gets further skipped repeats, and the steps of a shutdown. */
   info(...data: unknown[]): void;
-  /** Gets runs that were cut short. */
+  /** Gets runs that were cut short, or that a repeat was skipped for. */
   warn(...data: unknown[]): void;
   /** Gets failures that no `onError` handled. */
   error(...data: unknown[]): void;

@@ -1,5 +1,4 @@
-import type { FakeAlarm } from "./alarm_heap.ts";
-import type { Timeline } from "./timeline.ts";
+import type { FakeAlarm, Timeline } from "./timeline.ts";
 
 /** Each ring draws one of these. */
 const FAULTS = ["none", "none", "none", "late", "late", "stall", "early", "double"] as const;

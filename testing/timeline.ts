@@ -1,6 +1,13 @@
 import type { Alarm } from "../clock.ts";
 import { checkDelay } from "../internal/check.ts";
-import { AlarmHeap, type FakeAlarm } from "./alarm_heap.ts";
+import { type Timed, TimeHeap } from "../internal/time_heap.ts";
+
+/** One alarm of a fake clock. */
+export interface FakeAlarm extends Timed {
+  readonly ring: () => boolean;
+  /** Stands for a host timer, which may be late but is never early and never rings twice. */
+  readonly exact: boolean;
+}
 
 /** Rings with no callback, such as looks at the wall clock for `at`: enough for 19 years of those. */
 const MAX_IDLE_RINGS = 20_000_000;
@@ -20,7 +27,7 @@ export class Timeline {
   advancing = false;
   /** Brings the time up to the first alarm and rings it. `explore` puts a faulty one here. */
   deliver: (alarm: FakeAlarm) => boolean = (alarm) => this.ringAt(alarm.time, alarm);
-  readonly #alarms = new AlarmHeap();
+  readonly #alarms = new TimeHeap<FakeAlarm>();
   /** When the last ring began. A callback may have stalled since. */
   #lastRing = 0;
 
@@ -33,9 +40,10 @@ export class Timeline {
     return {
       set: (time: number): void => {
         checkDelay("time", time);
-        this.#alarms.set(alarm, time);
+        if (time === Infinity) this.#alarms.delete(alarm);
+        else this.#alarms.set(alarm, time);
       },
-      clear: (): void => this.#alarms.clear(alarm),
+      clear: (): void => this.#alarms.delete(alarm),
     };
   }
 
@@ -48,7 +56,7 @@ export class Timeline {
   ringAt(time: number, alarm: FakeAlarm): boolean {
     this.reach(time);
     this.#lastRing = this.now;
-    this.#alarms.clear(alarm);
+    this.#alarms.delete(alarm);
     return this.ring(alarm);
   }
 

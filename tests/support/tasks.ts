@@ -3,8 +3,8 @@ import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
 import { setup } from "./setup.ts";
 
 /** A scheduler on a fake clock. `job("a", 20)` logs "a@<time>" and then works for 20 ms. */
-export function setupTasks(options = {}) {
-  const { clock, wheel, log } = setup(), logged = [];
+export function setupTasks(options = {}, wheelOptions = {}) {
+  const { clock, wheel, log } = setup(wheelOptions), logged = [];
   clock.setWallTime(new Date(0));
   const logger = Object.fromEntries(
     ["debug", "info", "warn", "error"].map((level) => [
