@@ -2,21 +2,29 @@ import { checkWheel } from "../async/options.ts";
 import { checkDelay, checkObject, throwAll } from "../internal/check.ts";
 import { disposable } from "../internal/protocols.ts";
 import { Wheel } from "../mod.ts";
-import { deno, type StopSignal } from "./runtime.ts";
+import { untilAnswered } from "./in_flight.ts";
+import { deno, IS_DENO_2_9_OR_LATER, isHttp2, type StopSignal } from "./runtime.ts";
+import { isUpgraded } from "./upgrade.ts";
 
 /** How long the server gets to send the last responses. An endless stream would hold it for ever. */
 const FLUSH_MS = 500;
+/** How far past its own timeout `tasks` is waited for. */
+const TASKS_MARGIN_MS = 10;
+/** How long answers get to leave, before a step that would cut them off. */
+const SEND_MS = 50;
 
 /** Options for {@linkcode shutdownOnSignal}. */
 export interface ShutdownOnSignalOptions {
   /** Fires what is left, once the work in flight has ended or the grace has passed. */
   wheel: Wheel;
-  /** Stops accepting at the signal, as the result of `Deno.serve` does. */
+  /** Is drained first, as the result of `Deno.serve` can be. */
   server?: { shutdown(): Promise<void> };
-  /** Is shut down at the signal, with the grace as its timeout, as a `TaskScheduler` is. */
+  /** Is shut down next, with what is left of the grace as its timeout, as a `TaskScheduler` is. */
   tasks?: { shutdown(options: { timeoutMs: number }): Promise<unknown> };
   /** How long work in flight gets. Default: 4000, of the five seconds that Deno Deploy allows. */
   graceMs?: number;
+  /** Go on serving for this long before the grace, until a load balancer has noticed. Default: 0. */
+  delayMs?: number;
 }
 
 /** What {@linkcode shutdownOnSignal} returns. Disposing of it before a signal stops the listening. */
@@ -26,9 +34,9 @@ export interface SignalShutdown extends Disposable {
 }
 
 /**
- * On SIGINT or SIGTERM, stops the server from accepting, gives work in flight `graceMs`, and then
- * has the wheel fire what is left. A second signal does not cut that short. A signal that the
- * platform lacks is skipped. It does not keep the process alive, and does not exit it.
+ * On SIGINT or SIGTERM, drains the server and then the tasks, within one `graceMs`, and then has the
+ * wheel fire what is left. A second signal does not cut that short. A signal that the platform lacks
+ * is skipped. It does not keep the process alive, and does not exit it.
  *
  * @throws {TypeError | RangeError} If an option is not valid, or the runtime is not Deno.
  *
@@ -42,16 +50,18 @@ export interface SignalShutdown extends Disposable {
  *   const wheel = new Wheel(), tasks = new TaskScheduler({ wheel });
  *   await shutdownOnSignal({ wheel, tasks, server: Deno.serve(handler) }).finished;
  *   console.log((await tasks.shutdown()).unfinished);
+ *   Deno.exit(); // a client may still hold a connection open
  * }
  * ```
  */
 export function shutdownOnSignal(options: ShutdownOnSignalOptions): SignalShutdown {
-  const { wheel, server, tasks, graceMs = 4000 } = checkObject("options", options);
+  const { wheel, server, tasks, graceMs = 4000, delayMs = 0 } = checkObject("options", options);
   const checked = {
     wheel: checkWheel(wheel),
     server: server === undefined ? server : checkObject("server", server, "shutdown"),
     tasks: tasks === undefined ? tasks : checkObject("tasks", tasks, "shutdown"),
     graceMs: checkDelay("graceMs", graceMs),
+    delayMs: checkDelay("delayMs", delayMs),
   };
   let stopping = false, settle!: (outcome: Promise<void>) => void;
   const finished = new Promise<void>((resolve) => settle = resolve);
@@ -78,23 +88,42 @@ function listen(listener: () => void): () => void {
   return () => signals.splice(0).forEach((signal) => deno!.removeSignalListener(signal, listener));
 }
 
-async function stop(options: ShutdownOnSignalOptions & { graceMs: number }): Promise<void> {
-  const { wheel, server, tasks, graceMs } = options, errors: unknown[] = [];
+async function stop(
+  options: ShutdownOnSignalOptions & { graceMs: number; delayMs: number },
+): Promise<void> {
+  const { wheel, server, tasks, graceMs, delayMs } = options, { clock } = wheel;
+  const errors: unknown[] = [];
   const attempt = (step: () => unknown): Promise<unknown> =>
     new Promise((resolve) => resolve(step())).catch((error) => errors.push(error));
   // A wheel of its own, since the one being shut down may be full or closed.
-  const timers = new Wheel({ clock: wheel.clock });
+  const timers = new Wheel({ clock });
   const pause = (ms: number): Promise<unknown> => new Promise((done) => timers.after(ms, done));
 
-  const serverDone = attempt(() => server?.shutdown());
-  const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs: graceMs }));
-  const grace = pause(graceMs);
+  if (delayMs > 0) await pause(delayMs);
+  const graceEnd = clock.now() + graceMs, grace = pause(graceMs);
+  const serverDone = attempt(async () => {
+    // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
+    await untilAnswered(server ? hurtByShutdown : () => true, grace, () => pause(SEND_MS));
+    await server?.shutdown();
+  });
   // With nothing else to say when the work has ended, pending timers get the whole grace.
-  const unknownWork = !server && !tasks && wheel.size > 0;
-  await (unknownWork ? grace : Promise.race([grace, Promise.all([serverDone, tasksDone])]));
+  await (!server && !tasks && wheel.size > 0 ? grace : Promise.race([grace, serverDone]));
+
+  const timeoutMs = Math.max(graceEnd - clock.now(), 0);
+  const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs }));
+  await Promise.race([tasksDone, pause(timeoutMs + TASKS_MARGIN_MS)]);
 
   await attempt(() => wheel.shutdown());
   await Promise.all([tasksDone, Promise.race([serverDone, pause(FLUSH_MS)])]);
   timers.shutdown({ pending: "cancel" });
   throwAll(errors);
+}
+
+/**
+ * From Deno 2.9 on, `server.shutdown()` cuts off a body that is still arriving. Over HTTP/2 it sends
+ * a GOAWAY, at which Node's client gives up on its requests.
+ */
+function hurtByShutdown(request: Request): boolean {
+  if (isUpgraded(request)) return false;
+  return isHttp2(request) || (IS_DENO_2_9_OR_LATER && !/^(GET|HEAD)$/.test(request.method));
 }

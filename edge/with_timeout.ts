@@ -1,11 +1,10 @@
-import { errorFor, isNamed } from "../async/errors.ts";
+import { isNamed } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
 import { checkDelay, checkFunction } from "../internal/check.ts";
 import type { FireReason, Wheel } from "../mod.ts";
-import { DisconnectWatch, isUpgraded } from "./connection.ts";
-
-/** The status that nginx logs when a client leaves. No client ever sees it. */
-const CLIENT_CLOSED_REQUEST = 499;
+import { planWatch } from "./disconnect.ts";
+import { Exchange } from "./exchange.ts";
+import { isStopping, takeOff } from "./in_flight.ts";
 
 /** What a handler under {@linkcode withTimeout} gets beside its request. */
 export interface HandlerContext<Info> {
@@ -16,6 +15,11 @@ export interface HandlerContext<Info> {
   signal: AbortSignal;
   /** The server's second argument, passed on as it came. */
   info: Info;
+  /**
+   * Starts the deadline again, by default with the last delay, as for an upload that makes progress.
+   * Returns false, and does nothing, once the time has run out or the request has its answer.
+   */
+  reset(ms?: number): boolean;
 }
 
 /** Options for {@linkcode withTimeout}. */
@@ -25,7 +29,12 @@ export interface WithTimeoutOptions {
   /** The wheel that keeps the deadlines. Default: the shared one. */
   wheel?: Wheel;
   /** Makes the response in the handler's place. Default: 504, or 503 at shutdown. */
-  onTimeout?: (request: Request, reason: FireReason) => Response;
+  onTimeout?: (request: Request, reason: FireReason) => Response | Promise<Response>;
+  /**
+   * When to start watching for a disconnect, which is costly. With `Infinity`, a disconnect is never
+   * reported. Default: as late as loses none, and at most 50.
+   */
+  watchAfterMs?: number;
 }
 
 /**
@@ -49,62 +58,46 @@ export function withTimeout<Info>(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response> {
-  const wheel = wheelIn(options), { ms, onTimeout = timeoutResponse } = options;
+  const wheel = wheelIn(options), { ms, onTimeout = timeoutResponse, watchAfterMs } = options;
   checkFunction("handler", handler);
   checkFunction("onTimeout", onTimeout);
   if (typeof ms !== "function") checkDelay("ms", ms, wheel.maxDelayMs);
+  const startWatch = planWatch(
+    watchAfterMs === undefined ? watchAfterMs : checkDelay("watchAfterMs", watchAfterMs),
+    wheel.clock,
+  );
 
-  return (request, info) =>
-    new Promise((resolve, reject) => {
-      if (wheel.closed) return resolve(onTimeout(request, "shutdown"));
-      const controller = new AbortController();
-      let answered = false;
-
-      const timer = wheel.timer((_, reason) => {
-        // Deno stops the whole server if an upgraded request gets any response but the upgrade's.
-        if (!isUpgraded(request)) answer(() => onTimeout(request, reason));
-        controller.abort(errorFor(reason));
+  return (request, info) => {
+    // `Deno.serve` is recognised by its second argument.
+    const served = typeof info === "object" && info !== null && "completed" in info;
+    if (wheel.closed || (served && isStopping())) {
+      return new Promise((resolve) => resolve(onTimeout(request, "shutdown")));
+    }
+    const exchange = new Exchange(request, wheel, onTimeout);
+    try {
+      exchange.timer.reset(typeof ms === "function" ? ms(request) : ms);
+    } catch (error) {
+      return isNamed(error, "WheelFullError")
+        ? Promise.resolve(unavailable())
+        : Promise.reject(error);
+    }
+    try {
+      if (served) takeOff(exchange);
+      exchange.watchTimer = startWatch(exchange, request, served);
+      const result = handler(request, {
+        signal: exchange.controller.signal,
+        info: info as Info, // it may be left out only by a caller whose handler has no use for it
+        reset: (ms) => exchange.reset(ms),
       });
-      try {
-        timer.reset(typeof ms === "function" ? ms(request) : ms);
-      } catch (error) {
-        if (isNamed(error, "WheelFullError")) return resolve(unavailable());
-        throw error;
-      }
-      const watch = new DisconnectWatch(request, (reason) => {
-        answer(() => new Response(null, { status: CLIENT_CLOSED_REQUEST }));
-        controller.abort(reason);
-      });
-      watch.start(info);
-
-      function answer(respond: () => Response): void {
-        answered = true;
-        timer.stop();
-        watch.stop();
-        try {
-          resolve(respond());
-        } catch (error) {
-          reject(error);
-        }
-      }
-      function onResponse(response: Response): void {
-        if (!answered) answer(() => response);
-        else if (response instanceof Response) response.body?.cancel().catch(() => {});
-      }
-      function onFailure(error: unknown): void {
-        answer(() => {
-          throw error;
-        });
-      }
-
-      try {
-        // `info` may be left out only by a caller whose handler has no use for it.
-        const result = handler(request, { signal: controller.signal, info: info as Info });
-        Promise.resolve(result).then(onResponse, onFailure);
-      } catch (error) {
-        onFailure(error);
-      }
-    });
+      Promise.resolve(result).then(
+        (response) => exchange.returned(response),
+        (error) => exchange.threw(error),
+      );
+    } catch (error) {
+      exchange.threw(error);
+    }
+    return exchange.response;
+  };
 }
 
 function timeoutResponse(_request: Request, reason: FireReason): Response {

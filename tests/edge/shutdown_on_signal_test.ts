@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
-import { shutdownOnSignal } from "@tickwheel/tickwheel/edge";
+import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
 import { follow, HOUR, never, throwing } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
 
@@ -80,8 +80,40 @@ Deno.test("a missing signal is skipped, and disposal stops the listening", () =>
 });
 
 Deno.test("bad options are refused by name", () => {
-  for (const options of [{ wheel: undefined }, { server: {} }, { tasks: 1 }, { graceMs: NaN }]) {
+  for (
+    const options of [{ wheel: undefined }, { server: {} }, { tasks: 1 }, { graceMs: NaN }, {
+      delayMs: "1",
+    }]
+  ) {
     const call = () => shutdownOnSignal({ wheel: new Wheel(), ...options });
     assert.throws(call, new RegExp(`Error: ${Object.keys(options)}`));
   }
+});
+
+Deno.test("a stop waits for delayMs, then drains the server, the tasks and the wheel", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks, log, job } = setupTasks();
+  const server = { shutdown: () => job("server", 30)({}).then(() => tasks.after(HOUR, never)) };
+  tasks.after(210, job("task", HOUR));
+  wheel.after(HOUR, () => log.push(`wheel@${clock.now()}`));
+  const { finished } = shutdownOnSignal({ wheel, server, tasks, delayMs: 200, graceMs: 100 });
+  signals.send("SIGTERM");
+  await clock.run(() => finished);
+  assert.deepEqual(log, ["server@200", "task@210", "wheel@300"]);
+  const { unfinished } = await tasks.shutdown();
+  assert.deepEqual(brief(unfinished), ["1 running 210", `2 pending ${HOUR + 230}`]);
+});
+
+Deno.test("with no server, requests in flight stand for it, and new ones get 503", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks } = setupTasks();
+  const work = () => delay(100, { wheel }).then(() => Response.json(tasks.after(HOUR, never)));
+  const handler = withTimeout(work, { ms: HOUR, wheel });
+  const send = () => handler(new Request("http://localhost/"), { completed: never() });
+  const { finished } = shutdownOnSignal({ wheel, tasks }), responses = [send(), send()];
+  signals.send("SIGINT");
+  responses.push(send());
+  await clock.run(() => finished);
+  assert.deepEqual((await Promise.all(responses)).map(({ status }) => status), [200, 200, 503]);
+  assert.equal((await tasks.shutdown()).unfinished.length, 2);
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { delay } from "@tickwheel/tickwheel/async";
 import { withTimeout } from "@tickwheel/tickwheel/edge";
 import { follow, never, noop, setup, spyController, throwing } from "../support/setup.ts";
@@ -111,4 +112,57 @@ Deno.test("bad arguments are refused at once, and a bad budget rejects its reque
   const { clock, outcome } = send(never, { ms: () => NaN });
   await clock.runAllAsync();
   assert.equal(outcome.text, "RangeError@0");
+});
+
+Deno.test("onTimeout may be async, and the signal aborts without waiting for it", async () => {
+  const onTimeout = () => delay(20, { wheel }).then(() => new Response(null, { status: 408 }));
+  const { clock, wheel, seen, outcome } = send(respondAfter(110), { onTimeout });
+  await clock.advanceAsync(100);
+  assert.deepEqual([seen.signal.aborted, outcome.text], [true, "pending"]);
+  await clock.runAllAsync();
+  assert.equal(outcome.text, "408@120");
+});
+
+Deno.test("with snapshot, onTimeout runs in the context of its request", () => {
+  const storage = new AsyncLocalStorage(), stores = [];
+  const onTimeout = () => (stores.push(storage.getStore()), new Response());
+  const { snapshot } = AsyncLocalStorage;
+  const first = storage.run("a", () => send(never, { onTimeout }, { snapshot }));
+  storage.run("progress", () => first.seen.reset());
+  first.clock.advance(100);
+  storage.run("b", first.again);
+  first.wheel.shutdown();
+  assert.deepEqual(stores, ["a", "b"]);
+});
+
+Deno.test("reset starts the deadline again, until the request has its answer", async () => {
+  const { clock, wheel, seen: { reset }, outcome } = send(never);
+  clock.advance(90);
+  assert.equal(reset(), true);
+  clock.advance(90);
+  assert.equal(reset(30), true);
+  assert.throws(() => reset(NaN), /RangeError: ms/);
+  await clock.runAllAsync();
+  assert.deepEqual([outcome.text, reset(), wheel.size], ["504@210", false, 0]);
+});
+
+for (const [watchAfterMs, expected] of [[0, "499@5"], [30, "499@30"], [Infinity, "504@100"]]) {
+  Deno.test(`with watchAfterMs ${watchAfterMs}, a disconnect at 5 gives ${expected}`, async () => {
+    const { clock, client, outcome } = send(never, { watchAfterMs });
+    clock.advance(5);
+    client.abort();
+    await clock.runAllAsync();
+    assert.equal(outcome.text, expected);
+  });
+}
+
+Deno.test("a request that is answered before its watch never has its signal read", async () => {
+  for (const watchAfterMs of [30, Infinity]) {
+    const { clock, wheel } = setup(), request = new Request("http://localhost/");
+    Object.defineProperty(request, "signal", { get: () => assert.fail("it was read") });
+    const handler = withTimeout(() => respondAfter(20)(wheel), { ms: 100, wheel, watchAfterMs });
+    assert.equal((await clock.run(() => handler(request))).status, 200);
+    assert.deepEqual([clock.next(), clock.now()], [false, 20]);
+  }
+  assert.throws(() => withTimeout(noop, { ms: 1, watchAfterMs: "0" }), /TypeError: watchAfterMs/);
 });

@@ -1,3 +1,5 @@
+import { command } from "../../tools/runtimes.ts";
+
 export const LOOPBACK = { hostname: "127.0.0.1", port: 0, onListen() {} };
 
 /** Sends a GET on a connection of its own, which it returns. */
@@ -24,4 +26,16 @@ export async function echoOn(port, path) {
       }),
     [Symbol.asyncDispose]: () => (socket.close(), closed),
   };
+}
+
+/** The status that Node's own HTTP/2 client gets for a GET, or "none". */
+export function nodeHttp2Status(port, path) {
+  const script = `
+    const session = require("node:http2").connect("http://127.0.0.1:${port}");
+    let status = "none";
+    session.request({ ":path": "${path}" })
+      .on("response", (headers) => status = String(headers[":status"]))
+      .on("close", () => (console.log(status), session.close()))
+      .resume();`;
+  return command(["node", "-e", script]);
 }

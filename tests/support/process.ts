@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 
 export const ROOT = new URL("../../", import.meta.url);
+/** Whether the tests run on the version of Deno Deploy. */
+export const OLD = Deno.version.deno.startsWith("2.5.");
 
 /** Starts the Deno that runs the tests, in the project's folder. It is killed if it hangs. */
-export function spawnDeno(args, { script = "", env = {} } = {}) {
-  const child = new Deno.Command(Deno.execPath(), {
+export function spawnDeno(args, { script = "", env = {}, deno = Deno.execPath() } = {}) {
+  const child = new Deno.Command(deno, {
     args,
     cwd: ROOT,
     env: { NO_COLOR: "1", ...env },
@@ -17,12 +19,13 @@ export function spawnDeno(args, { script = "", env = {} } = {}) {
   writer.write(new TextEncoder().encode(script)).then(() => writer.close()).catch(() => {});
 
   const output = { stdout: "", stderr: "" };
-  let onOutput = () => {}, running = true;
+  const watchers = new Set();
+  let running = true;
   child.status.then(() => running = false);
   const read = async (name) => {
     for await (const text of child[name].pipeThrough(new TextDecoderStream())) {
       output[name] += text;
-      onOutput();
+      for (const watcher of watchers) watcher();
     }
   };
   const exited = Promise.all([child.status, read("stdout"), read("stderr")]).then(([{ code }]) => {
@@ -32,8 +35,12 @@ export function spawnDeno(args, { script = "", env = {} } = {}) {
   /** Waits until the standard output matches, and gives the match. */
   const printed = (pattern) =>
     new Promise((resolve, reject) => {
-      onOutput = () => pattern.test(output.stdout) && resolve(output.stdout.match(pattern));
-      onOutput();
+      const watcher = () => {
+        const match = output.stdout.match(pattern);
+        if (match) resolve(match), watchers.delete(watcher);
+      };
+      watchers.add(watcher);
+      watcher();
       exited.then(() => reject(new Error(`Exited before printing ${pattern}: ${output.stderr}`)));
     });
   return {

@@ -1,0 +1,139 @@
+// One request under a deadline. Its states, and what moves it on:
+//
+//   open      The handler has its time. Its end answers. So does the deadline, a shutdown or a
+//             disconnect, and those also abort its signal.
+//   overdue   The time ran out after an upgrade, so the signal has aborted but only the handler can
+//             complete the handshake. Its end answers.
+//   answered  Whatever comes now is dropped.
+
+import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watch.ts";
+import { errorFor } from "../async/errors.ts";
+import type { FireReason, Timer, Wheel } from "../mod.ts";
+import { signalOf, type Watcher } from "./disconnect.ts";
+import { type Flight, land } from "./in_flight.ts";
+import {
+  forbidUpgrade,
+  inPlaceOfUpgrade,
+  isUpgraded,
+  mayBeUpgrading,
+  SWITCHING_PROTOCOLS,
+} from "./upgrade.ts";
+
+/** The status that nginx logs when a client leaves. No client ever sees it. */
+const CLIENT_CLOSED_REQUEST = 499;
+
+export type OnTimeout = (request: Request, reason: FireReason) => Response | Promise<Response>;
+
+export class Exchange implements AbortWatcher, Flight, Watcher {
+  readonly request: Request;
+  readonly controller: AbortController = new AbortController();
+  readonly timer: Timer<Exchange>;
+  readonly response: Promise<Response>;
+  watchTimer: Timer<Watcher> | void = undefined;
+  older: Flight | undefined;
+  newer: Flight | undefined;
+  readonly #onTimeout: OnTimeout;
+  #state: "open" | "overdue" | "answered" = "open";
+  #overdueBy: FireReason = "due";
+  #clientSignal: AbortSignal | undefined;
+  #resolve!: (response: Response | Promise<Response>) => void;
+
+  constructor(request: Request, wheel: Wheel, onTimeout: OnTimeout) {
+    this.request = request;
+    this.#onTimeout = onTimeout;
+    this.timer = wheel.timer<Exchange>(Exchange.#fired, this);
+    this.response = new Promise((resolve) => this.#resolve = resolve);
+  }
+
+  reset(ms?: number): boolean {
+    return this.timer.pending && this.timer.reset(ms);
+  }
+
+  returned(response: Response): void {
+    if (this.#state === "answered") return discard(response);
+    if (response?.status === SWITCHING_PROTOCOLS || !isUpgraded(this.request)) {
+      return this.#answer(response);
+    }
+    this.#answerUpgraded(() => response);
+  }
+
+  threw(error: unknown): void {
+    if (this.#state === "answered") return;
+    if (!isUpgraded(this.request)) return this.#answer(Promise.reject(error));
+    const overdue = this.#state === "overdue";
+    this.#answerUpgraded(() => overdue ? this.#timeoutResponse() : Promise.reject(error));
+  }
+
+  watch(): void {
+    const signal = this.#clientSignal = signalOf(this.request);
+    if (signal.aborted) this.aborted();
+    else watchAbort(signal, this);
+  }
+
+  /** The client's signal has aborted. */
+  aborted(): void {
+    // An upgrade aborts it too, just before the request shows that it was upgraded.
+    if (!mayBeUpgrading(this.request)) this.#disconnected();
+    else queueMicrotask(() => isUpgraded(this.request) || this.#disconnected());
+  }
+
+  static #fired({ data: exchange }: Timer<Exchange>, reason: FireReason): void {
+    exchange.#overdueBy = reason;
+    if (isUpgraded(exchange.request)) exchange.#state = "overdue";
+    else exchange.#answerInstead(exchange.#timeoutResponse());
+    exchange.controller.abort(errorFor(reason));
+  }
+
+  #disconnected(): void {
+    if (this.#state !== "open") return;
+    this.#answerInstead(new Response(null, { status: CLIENT_CLOSED_REQUEST }));
+    this.controller.abort(this.#clientSignal!.reason);
+  }
+
+  #timeoutResponse(): Response | Promise<Response> {
+    try {
+      return this.#onTimeout.call(undefined, this.request, this.#overdueBy);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #answerInstead(response: Response | Promise<Response>): void {
+    forbidUpgrade(this.request);
+    this.#answer(response);
+  }
+
+  /** The server's `onError` must not see this request fail, so a failure is logged here. */
+  async #answerUpgraded(respond: () => Response | Promise<Response>): Promise<void> {
+    this.#close();
+    let response: Response;
+    try {
+      const given = await respond();
+      if (!(given instanceof Response)) throw new TypeError("The handler gave no Response");
+      response = new Response(given.body, given);
+    } catch (error) {
+      console.error(error);
+      response = new Response("Internal Server Error", { status: 500 });
+    }
+    const safe = inPlaceOfUpgrade(response);
+    if (safe) this.#resolve(safe);
+    else discard(response);
+  }
+
+  #answer(response: Response | Promise<Response>): void {
+    this.#close();
+    this.#resolve(response);
+  }
+
+  #close(): void {
+    this.#state = "answered";
+    this.timer.stop();
+    this.watchTimer?.stop();
+    if (this.#clientSignal) unwatchAbort(this.#clientSignal, this);
+    land(this);
+  }
+}
+
+function discard(response: unknown): void {
+  if (response instanceof Response) response.body?.cancel().catch(() => {});
+}

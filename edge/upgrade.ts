@@ -1,0 +1,40 @@
+// Once a handler has upgraded a request to a WebSocket, Deno stops the whole server if the request
+// gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
+
+import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
+
+export const SWITCHING_PROTOCOLS = 101;
+
+/** Whether the handler has taken over the connection, which closes the request. */
+export function isUpgraded(request: Request): boolean {
+  try {
+    // Touching a body that exists would take it from the server.
+    if (request.method === "GET" || request.headers.has("upgrade")) request.body;
+    return false;
+  } catch {
+    return request instanceof Request;
+  }
+}
+
+/** Whether the request is upgraded, or could be. */
+export function mayBeUpgrading(request: Request): boolean {
+  return isUpgraded(request) || request.headers?.has("upgrade");
+}
+
+/** Has a later `upgradeWebSocket` throw, as the server may be yet to see the request's answer. */
+export function forbidUpgrade(request: Request): void {
+  if (!request.headers?.has("upgrade")) return;
+  const headers = new Headers(request.headers);
+  headers.delete("upgrade");
+  Object.defineProperty(request, "headers", { value: headers, configurable: true });
+}
+
+/**
+ * A form of `response` that the server survives for an upgraded request, if there is one. Deno 2.9
+ * checks the `status` property, and sends the true status. Deno 2.5 has already sent its 101, so the
+ * request can only be left unanswered, and the socket then never opens.
+ */
+export function inPlaceOfUpgrade(response: Response): Response | undefined {
+  if (!IS_DENO_2_9_OR_LATER) return undefined;
+  return Object.defineProperty(response, "status", { value: SWITCHING_PROTOCOLS });
+}

@@ -1,0 +1,91 @@
+// What a bare `Deno.serve` does, with none of this package. Each is a limit in docs/deploy.md, or the
+// reason for a workaround. If one fails on a new Deno, that limit or workaround can go.
+
+import assert from "node:assert/strict";
+import { command } from "../../tools/runtimes.ts";
+import { LOOPBACK, nodeHttp2Status } from "../support/http.ts";
+import { OLD, spawnDeno } from "../support/process.ts";
+import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
+import { realSleep } from "../support/setup.ts";
+
+/** Serves `handler`, which is source text, in a process that is killed at the end. */
+async function bare(handler, deno) {
+  const script = `
+    const sleep = (ms) => new Promise((done) => setTimeout(done, ms)), handler = ${handler};
+    const server = Deno.serve(
+      { ...${JSON.stringify(LOOPBACK)}, onListen: ({ port }) => console.log("port", port + ".") },
+      (request) => (console.log("began"), handler(request)),
+    );
+    await server.finished;
+    console.log("stopped");`;
+  const server = spawnDeno(["run", "-A", "--no-config", "-"], { script, deno });
+  return { ...server, port: +(await server.printed(/port (\d+)\./))[1] };
+}
+
+const watchAfter = (ms) =>
+  `async (request) => {
+    await sleep(${ms});
+    const { signal } = request;
+    if (request.headers.get("content-length") === "1000") await request.text();
+    await sleep(400);
+    console.log("aborted:", signal.aborted);
+    return new Response();
+  }`;
+
+for (
+  const [request, client, options, watchMs, seen] of [
+    ["a GET", http1, {}, 0, true],
+    ["a GET, before the watch", http1, {}, 200, !OLD],
+    ["a GET over HTTP/2", http2, {}, 0, true],
+    ["a GET over HTTP/2, before the watch", http2, {}, 200, false],
+    ["a POST whose 1,000 bytes were read", http1, { length: 1000 }, 0, OLD],
+    ["a POST whose body is unread", http1, { length: 60_000 }, 0, false],
+  ]
+) {
+  Deno.test(`Deno ${seen ? "reports" : "misses"} the disconnect of ${request}`, async () => {
+    await using server = await bare(watchAfter(watchMs));
+    const connection = await client(server.port, "/", options);
+    await server.printed(/began/);
+    if (watchMs === 0) await realSleep(100);
+    await connection.leave();
+    assert.equal((await server.printed(/aborted: (\w+)/))[1], String(seen));
+    await connection.close();
+  });
+}
+
+Deno.test("Deno stops the server if an upgraded request gets another response", async () => {
+  await using server = await bare(`(request) => (Deno.upgradeWebSocket(request), new Response())`);
+  const connection = await http1(server.port, "/", { headers: UPGRADE_HEADERS });
+  assert.equal((await server.printed(/stopped/))[0], "stopped");
+  await connection.close();
+});
+
+Deno.test(`Deno's shutdown ${OLD ? "waits for" : "cuts off"} a body that is arriving`, async () => {
+  await using server = await bare(`(request) => {
+    sleep(50).then(() => (server.shutdown(), console.log("stopping")));
+    return request.text().then(() => new Response(), () => new Response(null, { status: 500 }));
+  }`);
+  const connection = await http1(server.port, "/", { length: 200, sent: 100 });
+  await server.printed(/stopping/);
+  await realSleep(200);
+  connection.send(100);
+  assert.deepEqual((await connection.response()).statuses, [OLD ? 200 : 500]);
+  await connection.close();
+});
+
+Deno.test("at Deno's shutdown, Node's HTTP/2 client gives up on its request", async () => {
+  await using server = await bare(
+    `() => (server.shutdown(), sleep(300).then(() => new Response()))`,
+  );
+  assert.equal(await nodeHttp2Status(server.port, "/"), "none");
+});
+
+Deno.test("Deno 2.9.1 crashes when a cancelled HTTP/2 request is answered", async () => {
+  const deno = await command(["npx", "-y", "deno@2.9.1", "eval", "console.log(Deno.execPath())"]);
+  await using server = await bare(`() => sleep(200).then(() => new Response("late"))`, deno);
+  const connection = await http2(server.port, "/");
+  await server.printed(/began/);
+  await connection.leave();
+  assert.match((await server.exited).stderr, /panicked/);
+  await connection.close();
+});
