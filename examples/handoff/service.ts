@@ -3,7 +3,7 @@
 import { Wheel } from "@tickwheel/tickwheel";
 import { shutdownOnSignal } from "@tickwheel/tickwheel/edge";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
-import { openQueue, QUEUE, remind, type Reminder } from "./reminders.ts";
+import { handOver, openQueue, remind, type Reminder } from "./reminders.ts";
 
 const boss = await openQueue();
 const wheel = new Wheel();
@@ -21,9 +21,5 @@ for (let user = 0; user < 1000; user++) {
 
 await finished;
 const { unfinished } = await tasks.shutdown();
-await boss.insert(
-  QUEUE,
-  unfinished.map(({ data, dueAt }) => ({ data: data as Reminder, startAfter: dueAt })),
-);
-console.log(`Handed over ${unfinished.length} reminders`);
+console.log(`Handed over ${await handOver(boss, unfinished)} reminders`);
 await boss.stop();

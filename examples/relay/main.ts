@@ -26,3 +26,4 @@ const { wheel, shutdown } = serveRelay(upstream, {
 });
 await shutdown.finished;
 console.log("Stopped:", wheel.stats());
+Deno.exit(); // a client may still hold a connection open

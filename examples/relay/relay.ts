@@ -34,8 +34,12 @@ export function relayTo(upstream: URL, wheel: Wheel): Handler {
     try {
       const url = upstreamUrl(upstream, request);
       const response = await fetch(url, { method, headers, body, signal, redirect: "manual" });
-      const { status } = response;
-      return new Response(response.body, { status, headers: endToEnd(response.headers) });
+      const passed = endToEnd(response.headers);
+      for (const name of ["location", "content-location"]) {
+        const target = passed.has(name) && URL.parse(passed.get(name)!, url);
+        if (target) passed.set(name, relayUrl(upstream, target, request).href);
+      }
+      return new Response(response.body, { status: response.status, headers: passed });
     } catch {
       return new Response("Bad Gateway", { status: 502 });
     }
@@ -73,6 +77,17 @@ function upstreamUrl(upstream: URL, request: Request): URL {
   url.pathname = upstream.pathname.replace(/\/$/, "") + pathname;
   url.search = search;
   return url;
+}
+
+/** The other way: where a client finds `target`. What the relay does not cover stays as it is. */
+function relayUrl(upstream: URL, target: URL, request: Request): URL {
+  const base = upstream.pathname.replace(/\/$/, ""), { pathname, search, hash } = target;
+  if (target.origin !== upstream.origin || !`${pathname}/`.startsWith(`${base}/`)) return target;
+  return Object.assign(new URL(request.url), {
+    pathname: pathname.slice(base.length),
+    search,
+    hash,
+  });
 }
 
 function endToEnd(original: Headers): Headers {

@@ -34,6 +34,31 @@ Deno.test("the relay passes on the request, and what is left of a clamped budget
   }
 });
 
+Deno.test("a redirect to the upstream itself names the relay, and any other is kept", async () => {
+  await using relay = relayBefore((request) => {
+    const location = new URL(request.url).searchParams.get("to");
+    return new Response(null, { status: 302, headers: { location, "content-location": location } });
+  });
+  const upstream = `http://127.0.0.1:${relay.upstream.addr.port}`;
+  for (
+    const [to, expected] of [
+      [`${upstream}/base/a?b#c`, "http://relay/a?b#c"],
+      ["/base", "http://relay/"],
+      ["/base//other.host/", "http://relay//other.host/"],
+      ["sibling", "http://relay/folder/sibling"],
+      ["/basement", `${upstream}/basement`],
+      ["https://other.host/base/", "https://other.host/base/"],
+    ]
+  ) {
+    const { headers, body } = await relay.send(`/folder/page?to=${encodeURIComponent(to)}`);
+    await body?.cancel();
+    assert.deepEqual([headers.get("location"), headers.get("content-location")], [
+      expected,
+      expected,
+    ]);
+  }
+});
+
 Deno.test("a malformed budget gets a 400 that names the header, and a dead upstream 502", async () => {
   const relay = relayBefore(() => new Response());
   await relay.upstream.shutdown();

@@ -33,3 +33,25 @@ Deno.test("1,000 tasks and a SIGINT midway: each runs once, here or there, and n
     `${handedOver} handed over; at most ${Math.max(...runs.map(({ late }) => late))} ms late`,
   );
 });
+
+Deno.test("a task that cannot be stored, or a job that throws, is reported and harms no other", async () => {
+  await using postgres = await startPostgres();
+  const script = `
+    import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+    import { handOver, openQueue, workOff } from "./examples/handoff/reminders.ts";
+    const boss = await openQueue(), tasks = new TaskScheduler(), runs = [];
+    for (const user of [0, 1, 2n, 3, 4, 5]) tasks.after(user === 1 ? Infinity : 0, () => {}, { data: { user } });
+    console.log("took " + await handOver(boss, (await tasks.shutdown()).unfinished));
+    await new Promise((done) => workOff(boss, ({ user }) => {
+      runs.push(user);
+      if (runs.filter((other) => other === 3).length === 2) done(); // its retry
+      if (user === 3) throw new Error("boom");
+    }));
+    await boss.stop();
+    console.log(String(runs.sort()));`;
+  const env = { DATABASE_URL: postgres.url };
+  const { stdout, stderr } = await spawnDeno(["run", "-A", "-"], { script, env }).exited;
+  assert.match(stdout, /^took 4\n0,3,3,(3,)?4,5\n$/, stderr);
+  assert.deepEqual(stderr.match(/(?<=Could not hand over \{\s+id: )\d/g).sort(), ["2", "3"]);
+  assert.match(stderr, /A reminder failed \{ user: 3 \}/);
+});
