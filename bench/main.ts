@@ -2,7 +2,7 @@
 // With `--chart`, that section also draws the README's chart.
 
 import { cpus } from "node:os";
-import { promises } from "./async/report.ts";
+import { kit, promises } from "./async/report.ts";
 import { cache } from "./cache/report.ts";
 import { core, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
@@ -14,6 +14,7 @@ const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   punctuality,
   cache,
   promises,
+  kit,
   tasks,
   http,
   scale,

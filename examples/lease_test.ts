@@ -25,6 +25,19 @@ Deno.test("explore finds the bug, and its seed replays it", async () => {
   assert.equal(replayed.cause.message, cause.message);
 });
 
+Deno.test("shrink brings the failure down to one fault, which replays it alone", async () => {
+  const test = holdsItsLease(workCountingSteps);
+  const { message } = await explore(test, { maxLateMs: 300, shrink: true }).catch((error) => error);
+  assert.match(message, /1 fault: the alarm for \d+ rang 100 ms late/);
+
+  const faults = [{
+    ring: Number(message.match(/ring: (\d+)/)[1]),
+    kind: "late" as const,
+    ms: 100,
+  }];
+  await assert.rejects(explore(test, { runs: 1, faults }), /wrote at \d+, expired at \d+/);
+});
+
 Deno.test("the fix passes, under worse faults too", async () => {
   for (const maxLateMs of [50, 300]) await explore(holdsItsLease(workWatchingClock), { maxLateMs });
 });

@@ -1,3 +1,4 @@
+import type { InContext } from "../internal/builtins.ts";
 import {
   checkDate,
   checkDelay,
@@ -9,7 +10,7 @@ import {
 } from "../internal/check.ts";
 import type { FireReason, Instant, Timer, Wheel } from "../mod.ts";
 import type { Agenda, Scale, Upcoming } from "./agenda.ts";
-import { type InContext, inNoContext } from "./context.ts";
+import { inNoContext } from "./context.ts";
 import type { Reporter } from "./reporter.ts";
 import type { Run } from "./run.ts";
 import type { Place, Queued } from "./run_queue.ts";

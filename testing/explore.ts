@@ -1,6 +1,21 @@
-import { checkFinite, checkFunction, checkInteger, checkObject } from "../internal/check.ts";
-import { FakeClock, timelineIn } from "./fake_clock.ts";
-import { injectFaults } from "./faults.ts";
+import {
+  checkBoolean,
+  checkFinite,
+  checkFunction,
+  checkInteger,
+  checkObject,
+} from "../internal/check.ts";
+import { FakeClock, seedClock } from "./fake_clock.ts";
+import {
+  checkFaults,
+  describeFaults,
+  type Fault,
+  type FaultSource,
+  injectFaults,
+  listedFaults,
+  seededFaults,
+} from "./faults.ts";
+import { type Failure, shrinkFaults } from "./shrink.ts";
 
 /** Options for {@linkcode explore}. */
 export interface ExploreOptions {
@@ -10,6 +25,10 @@ export interface ExploreOptions {
   seed?: number;
   /** No fault takes the time further than this past the alarm that it strikes. Default: 100. */
   maxLateMs?: number;
+  /** If true, a failing run is repeated with fewer and smaller faults until none can go. */
+  shrink?: boolean;
+  /** Inject just these faults, as the message of a shrunk failure lists them. */
+  faults?: Fault[];
 }
 
 /**
@@ -41,18 +60,35 @@ export async function explore(
   checkInteger("runs", runs, 1);
   checkInteger("seed", firstSeed, Number.MIN_SAFE_INTEGER);
   checkFinite("maxLateMs", maxLateMs, 0);
+  const shrink = checkBoolean("shrink", options.shrink ?? false);
+  const listed = options.faults === undefined ? undefined : checkFaults(options.faults);
+
   for (let run = 0; run < runs; run++) {
-    const clock = new FakeClock(), seed = firstSeed + run;
-    injectFaults(timelineIn(clock), seed, maxLateMs);
-    try {
-      await test(clock);
-    } catch (cause) {
-      throw new Error(
-        `Failed with seed ${seed}, on run ${run + 1} of ${runs}. ` +
-          `Replay it with { seed: ${seed}, runs: 1, maxLateMs: ${maxLateMs} }` +
-          (cause instanceof Error ? `\n${cause.message}` : ""),
-        { cause },
-      );
-    }
+    const seed = firstSeed + run;
+    const attempt = async (source: FaultSource): Promise<Failure | undefined> => {
+      const clock = new FakeClock(), faults = injectFaults(seedClock(clock, seed), source);
+      try {
+        await test(clock);
+      } catch (cause) {
+        return { cause, faults };
+      }
+    };
+    const first = await attempt(listed ? listedFaults(listed) : seededFaults(seed, maxLateMs));
+    if (!first) continue;
+    const { cause, faults } = shrink
+      ? await shrinkFaults(first, (fewer) => attempt(listedFaults(fewer)))
+      : first;
+    const list = faults.map(({ ring, kind, ms }) =>
+      `{ ring: ${ring}, kind: "${kind}", ms: ${ms} }`
+    );
+    const [summary, replay] = shrink || listed
+      ? [`${describeFaults(faults)}. `, `faults: [${list.join(", ")}]`]
+      : ["", `maxLateMs: ${maxLateMs}`];
+    throw new Error(
+      `Failed with seed ${seed}, on run ${run + 1} of ${runs}. ${summary}` +
+        `Replay it with { seed: ${seed}, runs: 1, ${replay} }` +
+        (cause instanceof Error ? `\n${cause.message}` : ""),
+      { cause },
+    );
   }
 }

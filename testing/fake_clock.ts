@@ -6,14 +6,25 @@ import {
   checkInteger,
   checkObject,
 } from "../internal/check.ts";
+import { present } from "../internal/protocols.ts";
 import { addDecimals, MIN_TICK_MS } from "../internal/ticks.ts";
-import { install } from "./install.ts";
+import type { Instant } from "../options.ts";
+import { Holds } from "./holds.ts";
+import { install, type Installation, type InstallOptions } from "./install.ts";
+import { here, stackOf } from "./origin.ts";
+import { randomNumbers } from "./random.ts";
+import { realImmediate } from "./real.ts";
 import { type Steps, Timeline } from "./timeline.ts";
 import { openTurns } from "./turns.ts";
 
 /** After this many wake-ups a chain is taken to be endless. An async one costs far more. */
 const MAX_RINGS = 1_000_000;
 const MAX_ASYNC_RINGS = 100_000;
+
+/** How many immediates in a row, of those that hold no clock, are waited for before a deadlock. */
+const LAST_CHANCES = 16;
+/** A wheel on `systemClock` makes its alarm this far below the user's code. */
+const ALARM_FRAMES = 20;
 
 const DEFAULT_DATE = Date.UTC(2025, 0, 1);
 
@@ -27,8 +38,18 @@ export interface FakeClockOptions {
   date?: Date;
 }
 
-/** @internal A fake clock's insides, for `explore`. */
-export let timelineIn: (clock: FakeClock) => Timeline;
+/** An installed timer or an alarm that is waiting, from {@linkcode FakeClock.pending}. */
+export interface PendingTimer {
+  /** When it is due, on the scale of `now()`. */
+  time: number;
+  /** `"setTimeout"`, `"setInterval"`, `"AbortSignal.timeout"`, or for a wheel `"alarm"`. */
+  kind: string;
+  /** Where the timer was set, or where the wheel first used this clock. */
+  stack: string;
+}
+
+/** @internal Seeds a clock's `random()` and gives its timeline, for `explore`. */
+export let seedClock: (clock: FakeClock, seed: number) => Timeline;
 
 /**
  * A clock that moves only when told to. One clock can drive several wheels.
@@ -56,11 +77,13 @@ export class FakeClock implements Clock {
   readonly #tickMs: number;
   /** One instant on both scales. */
   #anchor: { now: number; wall: number };
+  readonly #holds = new Holds();
+  #random = randomNumbers(0, "user");
   #inAsyncAdvance = false;
   #asyncAdvancesEnded = 0;
 
   static {
-    timelineIn = (clock) => clock.#timeline;
+    seedClock = (clock, seed) => (clock.#random = randomNumbers(seed, "user"), clock.#timeline);
   }
 
   /**
@@ -87,12 +110,50 @@ export class FakeClock implements Clock {
 
   /** Makes an alarm on this clock. Wheels call this; tests seldom need to. */
   createAlarm(ring: () => boolean): Alarm {
-    return this.#timeline.createAlarm(checkFunction("ring", ring), false);
+    return this.#timeline.createAlarm(checkFunction("ring", ring), "alarm", here(ALARM_FRAMES));
   }
 
   /** Makes the wall clock jump to `date`. `now()` does not move, and nothing rings. */
-  setWallTime(date: Date): void {
+  setWallTime(date: Instant): void {
     this.#anchor = { now: this.now(), wall: checkDate("date", date) };
+  }
+
+  /** The installed timers and the wheels' alarms that are waiting, soonest first. */
+  pending(): PendingTimer[] {
+    return this.#timeline.alarms.map(({ time, kind, origin }) => ({
+      time: time > -Infinity ? time : this.now(),
+      kind,
+      stack: stackOf(origin),
+    }));
+  }
+
+  /**
+   * A number in [0, 1), for the latency of a mock. The numbers are the same on each new clock, and
+   * under `explore` they follow the run's seed.
+   */
+  random(): number {
+    return this.#random();
+  }
+
+  /**
+   * Keeps the time still until `promise` settles, and settles as it does. The async methods then let
+   * the real event loop run. They fail if that takes five real seconds.
+   *
+   * @throws {TypeError} If `promise` is not one.
+   *
+   * @example
+   * ```ts
+   * import { Wheel } from "@tickwheel/tickwheel";
+   * import { deadline } from "@tickwheel/tickwheel/async";
+   * import { FakeClock } from "@tickwheel/tickwheel/testing";
+   *
+   * const clock = new FakeClock(), wheel = new Wheel({ clock });
+   * const realWork = new Promise((resolve) => setTimeout(resolve, 20));
+   * await clock.run(() => deadline(clock.hold(realWork), 1, { wheel })); // never times out
+   * ```
+   */
+  hold<T>(promise: Promise<T>): Promise<T> {
+    return this.#holds.during(checkObject("promise", promise, "then"), "hold");
   }
 
   /** Moves on by `ms`. Each alarm on the way rings at its own time. */
@@ -151,7 +212,7 @@ export class FakeClock implements Clock {
   }
 
   /**
-   * Calls `body`, moves on whenever it waits, and gives its result. Real I/O is not waited for.
+   * Calls `body`, moves on whenever it waits, and gives its result. For real I/O, see `hold`.
    *
    * @throws {Error} A deadlock error, if `body` is unsettled and nothing is scheduled.
    *
@@ -169,9 +230,9 @@ export class FakeClock implements Clock {
   async run<T>(body: () => Promise<T>): Promise<T> {
     this.#refuseInCallback("run");
     const timeline = this.#timeline, result = Promise.resolve(checkFunction("body", body)());
-    let settled = false, rings = 0, advancesSeen = this.#asyncAdvancesEnded;
+    let settled = false, rings = 0, chances = LAST_CHANCES, advancesSeen = this.#asyncAdvancesEnded;
     const settle = (): boolean => settled = true;
-    result.then(settle, settle);
+    const ended = result.then(settle, settle);
     const turns = openTurns();
     try {
       for (await turns.next(); !settled; await turns.next()) {
@@ -180,12 +241,14 @@ export class FakeClock implements Clock {
         advancesSeen = this.#asyncAdvancesEnded;
         if (standBy) continue;
         timeline.advancing = true;
+        if (this.#holds.active) {
+          await this.#holds.nextEnd(ended);
+          continue;
+        }
         timeline.checkChain(rings++, MAX_ASYNC_RINGS);
-        if (timeline.ringUntilCallback(Infinity)) continue;
-        throw new Error(
-          `FakeClock.run found a deadlock at time ${this.now()}: ` +
-            "the body is unsettled and nothing is scheduled on this clock",
-        );
+        if (timeline.ringUntilCallback(Infinity)) chances = LAST_CHANCES;
+        else if (chances-- > 0) await new Promise<void>(realImmediate);
+        else throw timeline.deadlock();
       }
     } finally {
       timeline.advancing = false;
@@ -195,12 +258,12 @@ export class FakeClock implements Clock {
   }
 
   /**
-   * Puts `setTimeout`, `setInterval`, their clears, `Date`, `performance.now`, `AbortSignal.timeout`
-   * and `systemClock` on this clock, until the result is disposed of. Each timer stays on the
-   * timeline on which it was set: real ones from before run on real time, and fake ones that are
-   * left at the end stay on this clock.
+   * Puts the host's time functions and `systemClock` on this clock, until the result is disposed of.
+   * Each timer stays on the timeline on which it was set: real ones from before run on real time, and
+   * fake ones that are left at the end stay on this clock.
    *
    * @throws {Error} If a clock is already installed.
+   * @throws {TypeError | RangeError} If a group is unknown. Nothing is then installed.
    *
    * @example
    * ```ts
@@ -215,8 +278,8 @@ export class FakeClock implements Clock {
    * assert.equal(new Date().toISOString(), "2030-01-01T00:00:01.000Z");
    * ```
    */
-  install(): Disposable {
-    return install(this, this.#timeline);
+  install(options: InstallOptions = {}): Installation {
+    return install({ clock: this, timeline: this.#timeline, holds: this.#holds }, options);
   }
 
   #timeIn(ms: number): number {
@@ -242,6 +305,7 @@ export class FakeClock implements Clock {
       await turns.next();
       this.#timeline.advancing = true;
       for (const steps = begin();; await turns.next()) {
+        for (; this.#holds.active; await turns.next()) await this.#holds.nextEnd();
         const step = steps.next();
         if (step.done) return step.value;
       }
@@ -260,3 +324,5 @@ export class FakeClock implements Clock {
     );
   }
 }
+
+present(FakeClock.prototype, "FakeClock", []);

@@ -1,122 +1,81 @@
-import type { Alarm } from "../clock.ts";
 import { checkFunction } from "../internal/check.ts";
-import { MAX_HOST_DELAY_MS } from "../internal/host.ts";
+import { Timeout } from "./fake_timeout.ts";
+import { here } from "./origin.ts";
+import type { Patches } from "./patches.ts";
+import { hasNodeTimers, type HostFunction } from "./real.ts";
 import type { Timeline } from "./timeline.ts";
-import { hasNodeTimers } from "./turns.ts";
+import { sleeperOn } from "./timer_promises.ts";
 
-/** Far above the host's ids, so that a fake one is never taken for a real one. */
-let nextId = 2 ** 30;
+const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
 
-type Callback = (...args: unknown[]) => unknown;
-
-/** A `setTimeout` or `setInterval` on fake time, with the methods of Node's handles. */
-class FakeTimeout {
-  readonly #id = nextId++;
+/** The fake host timers of one installation. */
+export class FakeTimers {
   readonly #timeline: Timeline;
-  readonly #active: Map<number, FakeTimeout>;
-  readonly #alarm: Alarm;
-  readonly #ms: number;
-  #cleared = false;
-  #hasRef = true;
+  readonly #patches: Patches;
+  readonly #active = new Map<number, Timeout>();
 
-  constructor(
-    timeline: Timeline,
-    active: Map<number, FakeTimeout>,
-    callback: () => void,
-    ms: number,
-    repeats: boolean,
-  ) {
+  constructor(timeline: Timeline, patches: Patches) {
     this.#timeline = timeline;
-    this.#active = active;
-    this.#ms = ms;
-    this.#alarm = timeline.createAlarm(() => {
-      if (repeats) this.refresh();
-      else active.delete(this.#id);
-      callback();
-      return true;
-    }, true);
-    this.refresh();
+    this.#patches = patches;
   }
 
-  refresh(): this {
-    if (this.#cleared) return this;
-    const { now, ringing, advancing } = this.#timeline;
-    // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
-    this.#alarm.set(now + (this.#ms || Number(ringing || advancing)), true);
-    this.#active.set(this.#id, this);
-    return this;
+  start(callback: () => void, ms: unknown, repeats: boolean): Timeout {
+    return new Timeout(this.#timeline, this.#active, callback, ms, repeats);
   }
 
-  close(): this {
-    this.#cleared = true;
-    this.#alarm.clear();
-    this.#active.delete(this.#id);
-    return this;
+  /** Starts a timer as Node does, whose callback gets the handle as `this`. */
+  startAsNode(callback: HostFunction, ms: unknown, args: unknown[], repeats: boolean): Timeout {
+    const timeout: Timeout = this.start(() => callback.apply(timeout, args), ms, repeats);
+    return timeout;
   }
 
-  ref(): this {
-    this.#hasRef = true;
-    return this;
+  /** Clears a fake timer, and returns false if `handle` is not one. */
+  clear(handle: unknown): boolean {
+    const isId = typeof handle === "number" || typeof handle === "string";
+    const timeout = isId ? this.#active.get(Number(handle)) : handle;
+    return timeout instanceof Timeout && Boolean(timeout.close());
   }
 
-  unref(): this {
-    this.#hasRef = false;
-    return this;
+  /** Replaces `setTimeout`, `setInterval` and their clears on `target`. */
+  replaceOn(target: object, asNode: boolean): void {
+    const setter =
+      (repeats: boolean) => (real: HostFunction): HostFunction => (callback, ms, ...args) => {
+        if (typeof callback !== "function") {
+          return asNode ? real(callback) : checkFunction("callback", callback);
+        }
+        if (asNode) return this.startAsNode(callback as HostFunction, ms, args, repeats);
+        const wrapped = (ms as number) | 0; // the web takes a delay modulo 2^32
+        return Number(
+          this.start(() => callback.apply(globalThis, args), wrapped > 0 ? wrapped : ms, repeats),
+        );
+      };
+    const patches = this.#patches;
+    patches.imitate(target, "setTimeout", setter(false), { [PROMISIFY]: sleeperOn(target) });
+    patches.imitate(target, "setInterval", setter(true));
+    for (const name of ["clearTimeout", "clearInterval"]) {
+      patches.imitate(
+        target,
+        name,
+        (real) => (handle) => void (this.clear(handle) || real(handle)),
+      );
+    }
   }
 
-  hasRef(): boolean {
-    return this.#hasRef;
+  replaceTimeoutSignal(): void {
+    const message = hasNodeTimers()
+      ? "The operation was aborted due to timeout"
+      : "Signal timed out.";
+    this.#patches.imitate(AbortSignal, "timeout", (real) => (...args) => {
+      const ms = Math.trunc(args[0] as number);
+      if (!(ms >= 0 && ms <= Number.MAX_SAFE_INTEGER)) return real.apply(AbortSignal, args); // throws
+      const controller = new AbortController();
+      const ring =
+        (): boolean => (controller.abort(new DOMException(message, "TimeoutError")), true);
+      this.#timeline.createAlarm(ring, "AbortSignal.timeout", here()).set(
+        this.#timeline.now + ms,
+        false,
+      );
+      return controller.signal;
+    });
   }
-
-  [Symbol.toPrimitive](): number {
-    return this.#id;
-  }
-
-  [Symbol.dispose](): void {
-    this.close();
-  }
-}
-
-type SetTimer = (callback: Callback, ms?: number, ...args: unknown[]) => FakeTimeout | number;
-
-/** Stand-ins for the host's timer functions. */
-export interface FakeTimers {
-  setTimeout: SetTimer;
-  setInterval: SetTimer;
-  clearTimeout(handle: unknown): void;
-  clearInterval(handle: unknown): void;
-}
-
-/** Makes timer functions on `timeline`. Handles that they did not make go to `clearReal`. */
-export function fakeTimers(timeline: Timeline, clearReal: (handle: unknown) => void): FakeTimers {
-  const active = new Map<number, FakeTimeout>();
-  const setter = (repeats: boolean): SetTimer => (callback, ms, ...args) => {
-    checkFunction("callback", callback);
-    const timeout = new FakeTimeout(
-      timeline,
-      active,
-      () => callback(...args),
-      wholeMs(ms),
-      repeats,
-    );
-    return hasNodeTimers() ? timeout : Number(timeout);
-  };
-  const clear = (handle: unknown): void => {
-    const timeout = handle instanceof FakeTimeout ? handle : active.get(Number(handle));
-    if (timeout) timeout.close();
-    else clearReal(handle);
-  };
-  return {
-    setTimeout: setter(false),
-    setInterval: setter(true),
-    clearTimeout: clear,
-    clearInterval: clear,
-  };
-}
-
-/** Reads a delay as hosts do: whole milliseconds, with nonsense as 0 and an overflow as 1. */
-function wholeMs(ms: unknown): number {
-  const whole = Math.trunc(Number(ms));
-  if (!Number.isFinite(whole) || whole < 0) return 0;
-  return whole > MAX_HOST_DELAY_MS ? 1 : whole;
 }

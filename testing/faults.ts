@@ -1,36 +1,88 @@
+import { checkChoice, checkFinite, checkInteger, checkObject, refuse } from "../internal/check.ts";
+import { randomNumbers } from "./random.ts";
 import type { FakeAlarm, Timeline } from "./timeline.ts";
 
-/** Each ring draws one of these. */
-const FAULTS = ["none", "none", "none", "late", "late", "stall", "early", "double"] as const;
+/** One thing that goes wrong in a run of {@linkcode explore}. */
+export interface Fault {
+  /** Which of the run's rings it strikes, from 0. */
+  ring: number;
+  /** The ring is late, early or double, or the clock stalls after it. */
+  kind: "late" | "early" | "double" | "stall";
+  /** By how much. It is 0 for a double ring. */
+  ms: number;
+}
 
-/**
- * Makes a timeline's rings go wrong as a real host's do. Lateness holds up the whole timeline, so
- * alarms still ring in order.
- */
-export function injectFaults(timeline: Timeline, seed: number, maxLateMs: number): void {
-  const random = randomNumbers(seed);
-  const offset = (): number => Math.min(Math.ceil(random() * maxLateMs), maxLateMs);
+/** A fault that has struck, with the time for which its alarm was set. */
+export interface Struck extends Fault {
+  time: number;
+}
 
-  timeline.deliver = (alarm: FakeAlarm): boolean => {
-    const { time, exact } = alarm, fault = FAULTS[Math.floor(random() * FAULTS.length)];
-    const shift = fault === "late" ? offset() : fault === "early" && !exact ? -offset() : 0;
-    let ran = timeline.ringAt(time + shift, alarm);
-    if (fault === "stall") timeline.reach(time + offset());
-    if (fault === "double" && !exact) ran = timeline.ring(alarm) || ran;
-    return ran;
+/** Decides each ring's fault. `ms` is asked only if that needs it, and when it does. */
+export interface FaultSource {
+  kind(ring: number): Fault["kind"] | "none";
+  ms(ring: number): number;
+}
+
+/** Each ring draws one of these. Users keep seeds, so neither this nor the order of draws may change. */
+const DRAWN = ["none", "none", "none", "late", "late", "stall", "early", "double"] as const;
+
+export function seededFaults(seed: number, maxLateMs: number): FaultSource {
+  const random = randomNumbers(seed, "faults");
+  return {
+    kind: () => DRAWN[Math.floor(random() * DRAWN.length)],
+    ms: () => Math.min(Math.ceil(random() * maxLateMs), maxLateMs),
   };
 }
 
-/** Numbers in [0, 1): a counter, hashed so that neighbouring seeds have nothing in common. */
-function randomNumbers(seed: number): () => number {
-  let counter = scramble(seed ^ scramble(seed / 2 ** 32));
-  return () => scramble(++counter) / 2 ** 32;
+export function listedFaults(faults: Fault[]): FaultSource {
+  const byRing = new Map(faults.map((fault) => [fault.ring, fault]));
+  return { kind: (ring) => byRing.get(ring)?.kind ?? "none", ms: (ring) => byRing.get(ring)!.ms };
 }
 
-/** The constants are those of MurmurHash3's finalizer. */
-function scramble(bits: number): number {
-  for (const [shift, factor] of [[16, 0x85ebca6b], [13, 0xc2b2ae35], [16, 1]]) {
-    bits = Math.imul(bits ^ (bits >>> shift), factor);
+export function checkFaults(faults: Fault[]): Fault[] {
+  if (!Array.isArray(faults)) refuse("faults", "an array", faults);
+  for (const [i, fault] of faults.entries()) {
+    checkInteger(`faults[${i}].ring`, checkObject(`faults[${i}]`, fault).ring, 0);
+    checkChoice(`faults[${i}].kind`, fault.kind, ["late", "early", "double", "stall"]);
+    checkFinite(`faults[${i}].ms`, fault.ms, 0);
   }
-  return bits >>> 0;
+  return faults;
+}
+
+/**
+ * Makes a timeline's rings go wrong as a real host's do, and returns the list that records it.
+ * Lateness holds up the whole timeline, so alarms still ring in order.
+ */
+export function injectFaults(timeline: Timeline, source: FaultSource): Struck[] {
+  const struck: Struck[] = [];
+  let rings = 0;
+  timeline.deliver = (alarm: FakeAlarm): boolean => {
+    const { time } = alarm, ring = rings++, kind = source.kind(ring);
+    const hostTimer = alarm.kind !== "alarm";
+    if (kind === "none" || (hostTimer && (kind === "early" || kind === "double"))) {
+      return timeline.ringAt(time, alarm);
+    }
+    const strike = (ms: number): number => {
+      struck.push({ ring, kind, ms, time: time > -Infinity ? time : timeline.now });
+      return ms;
+    };
+    if (kind === "late") return timeline.ringAt(time + strike(source.ms(ring)), alarm);
+    if (kind === "early") return timeline.ringAt(time - strike(source.ms(ring)), alarm);
+    const ran = timeline.ringAt(time, alarm);
+    if (kind === "double") return (strike(0), timeline.ring(alarm) || ran);
+    timeline.reach(time + strike(source.ms(ring)));
+    return ran;
+  };
+  return struck;
+}
+
+/** As in "1 fault: the alarm for 3100 rang 61 ms late". */
+export function describeFaults(faults: Struck[]): string {
+  const lines = faults.map(({ kind, ms, time }) =>
+    kind === "stall"
+      ? `the clock stalled for ${ms} ms after the alarm for ${time}`
+      : `the alarm for ${time} rang ${kind === "double" ? "twice" : `${ms} ms ${kind}`}`
+  );
+  const count = `${faults.length} ${faults.length === 1 ? "fault" : "faults"}`;
+  return `${count}: ${lines.join("; ") || "it fails on a perfect clock too"}`;
 }

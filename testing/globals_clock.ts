@@ -2,8 +2,8 @@ import type { Alarm, Clock } from "../clock.ts";
 import { globalHost, startHostTimer } from "../internal/host.ts";
 
 /**
- * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under a
- * library that fakes those: `FakeTime` of `@std/testing`, or sinon. It is for tests only, since it
+ * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under
+ * fake timers that `systemClock` does not notice by itself. It is for tests only, since it
  * touches the host's timers on each change, and real `Date.now` can run backwards.
  *
  * @example

@@ -1,62 +1,114 @@
 import type { Clock } from "../clock.ts";
-import { refuse } from "../internal/check.ts";
-import { installClock, realHost } from "../internal/seam.ts";
-import { fakeTimers } from "./fake_timers.ts";
+import { builtin } from "../internal/builtins.ts";
+import { checkChoice, checkObject, refuse } from "../internal/check.ts";
+import { disposable } from "../internal/protocols.ts";
+import { hostClock, installClock, realHost } from "../internal/seam.ts";
+import { hookHandles, hookModule, type TimersModule } from "./deno_timers.ts";
+import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
+import { FakeTimers } from "./fake_timers.ts";
+import { holdImmediates, holdWork } from "./held_work.ts";
+import type { Holds } from "./holds.ts";
+import { Patches } from "./patches.ts";
+import { hasNodeTimers } from "./real.ts";
 import type { Timeline } from "./timeline.ts";
+import { sleeperOn, tickerOn } from "./timer_promises.ts";
+
+/**
+ * A group of time functions that {@linkcode FakeClock.install} can fake.
+ *
+ * - `"timers"`: `setTimeout`, `setInterval`, their clears, `AbortSignal.timeout` and `systemClock`.
+ * - `"Date"`: `Date`, and the present time in `Intl.DateTimeFormat`.
+ * - `"performance"`: its `now`, `timeOrigin`, `mark` and `measure`.
+ * - `"node:timers"`: that module and its promises.
+ * - `"hrtime"`: `process.hrtime` and `process.uptime`.
+ * - `"Temporal"`: `Temporal.Now`.
+ */
+export type Fake = "timers" | "Date" | "performance" | "node:timers" | "hrtime" | "Temporal";
+
+/** Options for {@linkcode FakeClock.install}. */
+export interface InstallOptions {
+  /** A group that the runtime lacks is skipped. Default: `["timers", "Date", "performance"]`. */
+  fake?: readonly Fake[] | "all";
+}
+
+/** What {@linkcode FakeClock.install} returns. Disposing of it uninstalls. */
+export interface Installation extends Disposable {
+  /** Puts everything back as it was. Later calls do nothing. */
+  uninstall(): void;
+}
+
+/** The parts of a fake clock. */
+interface Parts {
+  clock: Clock;
+  timeline: Timeline;
+  holds: Holds;
+}
+
+const GROUPS: Fake[] = ["timers", "Date", "performance", "node:timers", "hrtime", "Temporal"];
 
 let installed = false;
 
-/** Puts the host's time functions and `systemClock` on a fake clock, until disposal. */
-export function install(clock: Clock, timeline: Timeline): Disposable {
+export function install(parts: Parts, options: InstallOptions): Installation {
+  const groups = checkGroups(options), patches = new Patches();
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
-  const timers = realHost();
-  const restorers = [
-    ...replace(globalThis, { ...fakeTimers(timeline, timers.clearTimeout), Date: fakeDate(clock) }),
-    ...replace(performance, { now: () => clock.now() }),
-    ...replace(AbortSignal, { timeout: (ms: number) => fakeTimeoutSignal(timeline, ms) }),
-  ];
-  installClock(clock);
   installed = true;
-  return {
-    [Symbol.dispose](): void {
-      if (restorers.length === 0) return;
-      for (const restore of restorers.splice(0)) restore();
-      installClock(undefined);
-      installed = false;
-    },
-  };
-}
-
-/** Replaces properties of `target`, and returns for each a function that puts it back. */
-function replace(target: object, fakes: object): (() => void)[] {
-  return Object.entries(fakes).map(([name, value]) => {
-    const original = Object.getOwnPropertyDescriptor(target, name);
-    Object.defineProperty(target, name, { value, writable: true, configurable: true });
-    return (): void => {
-      if (original) Object.defineProperty(target, name, original);
-      else Reflect.deleteProperty(target, name);
-    };
-  });
-}
-
-/** A `Date` with the real one's prototype, so that `instanceof` holds for dates made by either. */
-function fakeDate(clock: Clock): object {
-  const RealDate = Date, now = (): number => Math.floor(clock.wallNow());
-  function FakeDate(...args: unknown[]): Date | string {
-    if (!new.target) return new RealDate(now()).toString();
-    return Reflect.construct(RealDate, args.length > 0 ? args : [now()], new.target);
+  patches.onUndo(() => installed = false);
+  patches.onUndo(syncNamedImports);
+  try {
+    patchHost(parts, groups, patches);
+    syncNamedImports();
+  } catch (error) {
+    patches.undo();
+    throw error;
   }
-  Object.defineProperties(FakeDate, Object.getOwnPropertyDescriptors(RealDate));
-  return Object.assign(FakeDate, { now });
+  const uninstall = (): void => patches.undo();
+  return disposable({ uninstall }, uninstall);
 }
 
-function fakeTimeoutSignal(timeline: Timeline, ms: number): AbortSignal {
-  const whole = Math.trunc(ms);
-  if (!(whole >= 0 && whole <= Number.MAX_SAFE_INTEGER)) refuse("ms", "from 0 to 2^53 - 1", ms);
-  const controller = new AbortController();
-  timeline.createAlarm(() => {
-    controller.abort(new DOMException("Signal timed out.", "TimeoutError"));
-    return true;
-  }, true).set(timeline.now + whole, false);
-  return controller.signal;
+function checkGroups(options: InstallOptions): Set<Fake> {
+  const { fake = GROUPS.slice(0, 3) } = checkObject("options", options);
+  if (fake === "all") return new Set(GROUPS);
+  if (!Array.isArray(fake)) refuse("fake", 'an array of groups, or "all"', fake);
+  return new Set(fake.map((group) => checkChoice("each group in fake", group, GROUPS)));
+}
+
+function patchHost({ clock, timeline, holds }: Parts, groups: Set<Fake>, patches: Patches): void {
+  const timers = new FakeTimers(timeline, patches), module = builtin<TimersModule>("timers");
+  const fake = { npm: groups.has("timers"), module: groups.has("node:timers") };
+  realHost(); // has the core take note of the real functions
+  if (module && (fake.npm || fake.module)) hookHandles(module, timers, patches, fake);
+  if (module && fake.module) {
+    if ("Deno" in globalThis) hookModule(module, timers, patches);
+    else replaceModule(module, timers, patches);
+  }
+  if (groups.has("timers")) {
+    timers.replaceOn(globalThis, hasNodeTimers());
+    timers.replaceTimeoutSignal();
+  }
+  if (groups.has("Date")) fakeDate(clock, patches);
+  if (groups.has("performance")) fakePerformance(clock, patches);
+  if (groups.has("hrtime")) fakeHrtime(clock, patches);
+  if (groups.has("Temporal")) fakeTemporal(clock, patches);
+  holdImmediates(timeline, holds, patches);
+  holdWork(holds, patches);
+  installClock(groups.has("timers") ? clock : hostClock);
+  patches.onUndo(() => installClock(undefined));
+}
+
+function replaceModule(module: object, timers: FakeTimers, patches: Patches): void {
+  const promises = builtin<{ scheduler: object }>("timers/promises"), sleep = sleeperOn(module);
+  timers.replaceOn(module, true);
+  patches.imitate(promises, "setTimeout", () => sleep);
+  patches.imitate(promises, "setInterval", () => tickerOn(module));
+  patches.imitate(
+    promises?.scheduler,
+    "wait",
+    () => (ms, options) => sleep(ms, undefined, options),
+  );
+}
+
+/** On Node, this brings names that were imported from its modules up to date. Deno has no such thing. */
+function syncNamedImports(): void {
+  if ("Deno" in globalThis) return;
+  builtin<{ syncBuiltinESMExports?(): void }>("module")?.syncBuiltinESMExports?.();
 }

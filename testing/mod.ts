@@ -22,5 +22,7 @@
 
 export { assertWheelValid } from "./assert_wheel_valid.ts";
 export { explore, type ExploreOptions } from "./explore.ts";
-export { FakeClock, type FakeClockOptions } from "./fake_clock.ts";
+export { FakeClock, type FakeClockOptions, type PendingTimer } from "./fake_clock.ts";
+export type { Fault } from "./faults.ts";
 export { globalsClock } from "./globals_clock.ts";
+export type { Fake, Installation, InstallOptions } from "./install.ts";

@@ -1,12 +1,14 @@
 import type { Alarm } from "../clock.ts";
 import { checkDelay } from "../internal/check.ts";
 import { type Timed, TimeHeap } from "../internal/time_heap.ts";
+import { describe, type Origin } from "./origin.ts";
 
 /** One alarm of a fake clock. */
 export interface FakeAlarm extends Timed {
   readonly ring: () => boolean;
-  /** Stands for a host timer, which may be late but is never early and never rings twice. */
-  readonly exact: boolean;
+  /** `"alarm"`, or the host function that it stands for. Those are never early, and never double. */
+  readonly kind: string;
+  readonly origin: Origin;
 }
 
 /** Rings with no callback, such as looks at the wall clock for `at`: enough for 19 years of those. */
@@ -30,13 +32,19 @@ export class Timeline {
   readonly #alarms = new TimeHeap<FakeAlarm>();
   /** When the last ring began. A callback may have stalled since. */
   #lastRing = 0;
+  #lastRung: FakeAlarm | undefined;
 
   constructor(now: number) {
     this.now = now;
   }
 
-  createAlarm(ring: () => boolean, exact: boolean): Alarm {
-    const alarm: FakeAlarm = { ring, exact, time: Infinity, order: 0, index: -1 };
+  /** The alarms that are set, soonest first. */
+  get alarms(): FakeAlarm[] {
+    return this.#alarms.sorted();
+  }
+
+  createAlarm(ring: () => boolean, kind: string, origin: Origin): Alarm {
+    const alarm: FakeAlarm = { ring, kind, origin, time: Infinity, order: 0, index: -1 };
     return {
       set: (time: number): void => {
         checkDelay("time", time);
@@ -56,6 +64,7 @@ export class Timeline {
   ringAt(time: number, alarm: FakeAlarm): boolean {
     this.reach(time);
     this.#lastRing = this.now;
+    this.#lastRung = alarm;
     this.#alarms.delete(alarm);
     return this.ring(alarm);
   }
@@ -109,8 +118,22 @@ export class Timeline {
 
   checkChain(rings: number, maxRings: number): void {
     if (rings < maxRings) return;
+    const culprits = new Set([this.#lastRung!, ...this.alarms.slice(0, 2)].map(describe));
     throw new Error(
-      `FakeClock stopped an endless chain of timers after ${rings} wake-ups, at time ${this.now}`,
+      `FakeClock stopped an endless chain of timers (${[...culprits].join("; ")}) ` +
+        `after ${rings} wake-ups, at time ${this.now}`,
+    );
+  }
+
+  /** The error for a body that waits while no alarm is set. */
+  deadlock(): Error {
+    const last = this.#lastRung
+      ? `The last timer to fire, at time ${this.#lastRing}, was ${describe(this.#lastRung)}`
+      : "No timer has fired";
+    return new Error(
+      `FakeClock.run found a deadlock at time ${this.now}: the body is unsettled and nothing is ` +
+        `scheduled on this clock. ${last}. If the body waits for real I/O, pass that promise to ` +
+        "clock.hold(). If it waits for a timer, that one is on another clock: see install()",
     );
   }
 }

@@ -122,8 +122,20 @@ export function fakeTimersNs(side: Side, spanMs: number): Promise<number> {
   });
 }
 
+/** The global `setTimeout` on an installed clock. Ours takes each timer's stack and async context. */
+export function installedTimersNs(side: Side): Promise<number> {
+  return perFiring(100_000, (fired) => {
+    const clock = new FakeClock();
+    const sinon = side === "peer" && FakeTimers.install({ toFake: ["setTimeout", "Date"] });
+    const installed = sinon || clock.install();
+    for (let i = 0; i < 100_000; i++) setTimeout(fired, 1 + i * 7919 % 1000);
+    (sinon || clock).tick(1000);
+    installed.uninstall();
+  });
+}
+
 export function awaitedDelaysNs(side: Side): Promise<number> {
-  const count = 10_000;
+  const count = 1000;
   return perFiring(count, (fired) => {
     const clock = fake(side);
     (async (): Promise<void> => {

@@ -4,7 +4,7 @@ import { Wheel } from "@tickwheel/tickwheel";
 import { steadyNs } from "../support/turn.ts";
 import { type Callback, onWheel, type Peer, type PeerName, PEERS, TICK_MS } from "./peers.ts";
 
-/** A peer, or the URL of the released `mod.ts`. */
+/** A peer, or the URL of another `mod.ts`, such as the released one. */
 export type Subject = PeerName | `file:${string}`;
 export type Operation = "schedule and stop" | "churn" | "reset" | "reset at random";
 

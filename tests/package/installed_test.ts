@@ -38,7 +38,7 @@ Deno.test("deno publish passes with only the files that users need, and those ar
   assert.ok(success && !/^warning/im.test(report), report);
   const files = [...report.matchAll(/file:.*\/tickwheel\/(\S+) \(/g)].map(([, file]) => file);
   const needed =
-    /^((async|edge|internal|tasks|testing)\/)?\w+\.ts$|^(docs\/.*|README)\.md$|^(LICENSE|deno.json|import_map.json)$/;
+    /^((async|edge|internal|tasks|testing)\/)?\w+\.ts$|^(docs\/.*|README)\.md$|^(docs\/speed.svg|LICENSE|deno.json|import_map.json)$/;
   assert.deepEqual(files.filter((file) => !needed.test(file)), []);
 
   await Deno.mkdir(`${temp}/published`);
@@ -75,6 +75,26 @@ Deno.test("the npm package", async (t) => {
       await command(["node", "--input-type=module", "-e", script], dir),
       "undefined\nundefined",
     );
+  });
+  for (const [runtime, program] of Object.entries({ Node: ["node"], Bun: BUN })) {
+    await t.step(
+      `fakes Node's modules, and keeps jobs' contexts apart, on ${runtime}`,
+      async () => {
+        await Deno.copyFile(`${ROOT}tests/package/node_consumer.mjs`, `${dir}/node.mjs`);
+        const expected = `${
+          runtime === "Node" ? "10,10," : ""
+        }20,25,35,AbortError,35,35,clean,restored`;
+        assert.equal(await command([...program, "node.mjs"], dir), expected);
+      },
+    );
+  }
+  await t.step("runs under Vitest, with the kit and with its own fake timers", async () => {
+    await command(["npm", "install", "vitest@3.2.4", "vite@7.1.12", "jsdom@26.1.0"], dir);
+    await Deno.copyFile(`${ROOT}tests/package/vitest_cases.mjs`, `${dir}/kit.test.mjs`);
+    for (const environment of ["node", "jsdom"]) {
+      const report = await command(["npx", "vitest", "run", "--environment", environment], dir);
+      assert.match(report, /Tests +5 passed \(5\)/);
+    }
   });
   await t.step("runs on Bun", async () => {
     assert.equal(await command([...BUN, "main.js"], dir), EXPECTED);

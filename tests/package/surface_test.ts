@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { dirname, join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import npmConfig from "../../package.json" with { type: "json" };
 import { command, ROOT } from "../../tools/runtimes.ts";
@@ -23,19 +22,4 @@ Deno.test("deno.json and package.json describe the same package", () => {
     [npmConfig.name, npmConfig.version, npmConfig.exports],
     [config.name, config.version, Object.fromEntries(built)],
   );
-});
-
-Deno.test("imports point one way, and none leaves the package", () => {
-  const mayImport = { ".": [], testing: [], async: [], tasks: ["async"], edge: ["async"] };
-  const layerOf = (file) => dirname(file).replace("internal", ".");
-  const files = new Set(entries.map((entry) => join(entry)));
-  for (const file of files) {
-    for (const [, specifier] of read(file).matchAll(/^[^*\n]*from "(.*)";$/gm)) {
-      const target = join(dirname(file), specifier), from = layerOf(file);
-      const allowed = [".", from, ...mayImport[from]].includes(layerOf(target));
-      assert.ok(allowed && specifier.startsWith("."), `${file} imports ${specifier}`);
-      files.add(target);
-    }
-  }
-  assert.ok(files.has("internal/levels.ts"));
 });

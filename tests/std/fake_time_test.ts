@@ -5,6 +5,16 @@ import { FakeTime } from "@std/testing/time";
 import { Wheel } from "@tickwheel/tickwheel";
 import { deadline, debounce, delay } from "@tickwheel/tickwheel/async";
 import { globalsClock } from "@tickwheel/tickwheel/testing";
+import { logOf, rowsOf } from "../support/equivalents.ts";
+
+describe("the table in docs/testing.md", () => {
+  for (const [name, feature, expected] of rowsOf("FakeTime")) {
+    it(`holds for FakeTime on ${name}`, async () => {
+      using time = new FakeTime(0);
+      assertEquals(await logOf(time, feature), expected);
+    });
+  }
+});
 
 describe("a wheel on globalsClock under FakeTime", () => {
   it("fires a timer at its deadline and not before", () => {

@@ -61,15 +61,15 @@ const PRELUDE = `
 `;
 
 /** Runs a script with the core and `heapUsed()` in scope. */
-export function runScript(script) {
+export function runScript(script, ...more) {
   // The one variable is how code under mutation testing learns which mutant it is.
   const flags = ["--allow-env=__STRYKER_ACTIVE_MUTANT__", "--v8-flags=--expose-gc"];
-  return spawnDeno(["run", ...flags, "-"], { script: PRELUDE + script }).exited;
+  return spawnDeno(["run", ...flags, ...more, "-"], { script: PRELUDE + script }).exited;
 }
 
 /** Runs a script that must succeed in silence but for its standard output, and gives that. */
-export async function outputOf(script) {
-  const { code, stdout, stderr } = await runScript(script);
+export async function outputOf(script, ...flags) {
+  const { code, stdout, stderr } = await runScript(script, ...flags);
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   return stdout.trim();
 }

@@ -119,7 +119,8 @@ export async function http2(port, path, { length = 0, sent = length } = {}) {
   ));
   function send(count) {
     for (let size; (size = Math.min(count, MAX_FRAME)) > 0; count -= size) {
-      client.write(frame(DATA, (length -= size) ? 0 : END_STREAM, 1, new Uint8Array(size)));
+      length -= size;
+      client.write(frame(DATA, length > 0 ? 0 : END_STREAM, 1, new Uint8Array(size)));
     }
   }
   send(sent);

@@ -76,3 +76,7 @@ const RELEASED_TRACES = [
 Deno.test("a released seed replays the same faults", async () => {
   assert.deepEqual(await traces(), RELEASED_TRACES);
 });
+
+Deno.test("calls of random() do not change a seed's faults", async () => {
+  assert.deepEqual(await traces((clock) => clock.random()), RELEASED_TRACES);
+});

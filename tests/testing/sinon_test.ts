@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { setTimeout as nodeSleep } from "node:timers/promises";
 import fc from "fast-check";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock, globalsClock } from "@tickwheel/tickwheel/testing";
+import { logOf, rowsOf } from "../support/equivalents.ts";
 import { alarmsSettled, HOUR, noop } from "../support/setup.ts";
 
 function installSinon() {
@@ -122,3 +124,20 @@ Deno.test("a wheel on globalsClock works under sinon's synchronous tick", () => 
   sinon.runAll();
   assert.deepEqual([times, forever.stop(), sinon.countTimers()], [[10, 20, 2 ** 32], true, 0]);
 });
+
+for (const [name, feature, expected] of rowsOf("ours")) {
+  Deno.test(`the table's row on ${name} holds for FakeClock`, async () => {
+    const clock = new FakeClock({ date: new Date(0) });
+    using _ = clock.install();
+    assert.equal(await logOf(clock, feature), expected);
+  });
+}
+
+for (const [name, feature, expected] of rowsOf("sinon")) {
+  Deno.test(`the table's row on ${name} holds for sinon`, async () => {
+    using sinon = installSinon();
+    assert.equal(await logOf(sinon, feature), expected);
+    sinon.setTickMode({ mode: "manual" });
+    await nodeSleep(20); // for the real timer of its other modes
+  });
+}
