@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { dirname, join } from "node:path";
+import { command, ROOT } from "../tools/runtimes.ts";
+
+/** The core's files, by layer from the top. Each may import its own layer and those below. */
+const CORE = [
+  "mod wheel",
+  "rules chains",
+  "driver coarse_driver wall_watch tick_alarm",
+  "timer_entry",
+  "plan interval calendar",
+  "levels ticks",
+  "options timer errors",
+  "clock timelines seam other_fakes host_alarm host retry clock_types",
+  "check protocols builtins time_heap", // these know nothing of the wheel, so any folder may use them
+].map((names) => names.split(" "));
+
+/** What each folder may import besides itself, the last layer and `mod.ts`. */
+const FOLDERS = { async: [], tasks: ["async"], edge: ["async"], testing: ["."] };
+
+const files = (await command(["git", "ls-files", "-co", "--exclude-standard", "*.ts"])).split("\n")
+  .filter((file) => !file.startsWith("tests/"));
+const folderOf = (file) => dirname(file).split("/")[0].replace("internal", ".");
+const layerOf = (file) => CORE.findIndex((names) => names.includes(file.match(/(\w+)\.ts$/)[1]));
+
+/** All that a file imports, types too. */
+function specifiersIn(file) {
+  const code = Deno.readTextFileSync(ROOT + file).replace(/\/\*\*[^]*?\*\//g, "");
+  return [...code.matchAll(/(?:from |^import |import\()"([^"]+)"/gm)].map(([, path]) => path);
+}
+const resolve = (file, specifier) =>
+  specifier.startsWith(".") ? join(dirname(file), specifier) : specifier;
+const graph = new Map(
+  files.map((file) => [file, specifiersIn(file).map((to) => resolve(file, to))]),
+);
+
+function mayImport(file, target) {
+  const from = folderOf(file), to = graph.has(target) ? folderOf(target) : "outside";
+  if (from === "examples") return to === "outside" || to === from;
+  if (from === "tools") return ["outside", from].includes(to);
+  if (from === "bench") return ["outside", from, "tools", "examples"].includes(to);
+  if (from === ".") return to === "." && layerOf(file) >= 0 && layerOf(target) >= layerOf(file);
+  const isOpen = target === "mod.ts" || (to === "." && layerOf(target) === CORE.length - 1);
+  return to === from || isOpen || FOLDERS[from].includes(to);
+}
+
+Deno.test("imports point down, none leaves the package, and only testing/ looks inside the core", () => {
+  const edges = [...graph].flatMap(([file, targets]) => targets.map((target) => [file, target]));
+  assert.deepEqual(edges.filter(([file, target]) => !mayImport(file, target)), []);
+  assert.ok(graph.get("internal/driver.ts").includes("internal/levels.ts"));
+  assert.equal(mayImport("tasks/task.ts", "internal/rules.ts"), false);
+});
+
+Deno.test("no imports go round in a circle, not even of types", () => {
+  const done = new Set();
+  function visit(file, path) {
+    assert.ok(!path.includes(file), [...path, file].join(" → "));
+    if (done.has(file)) return;
+    for (const target of graph.get(file) ?? []) visit(target, [...path, file]);
+    done.add(file);
+  }
+  for (const file of files) visit(file, []);
+});
