@@ -3,7 +3,8 @@
 
 import { type Clock, systemClock, type Timer, Wheel } from "../mod.ts";
 import { muteLegacyAbortWarning } from "./legacy_abort_warning.ts";
-import { IS_DENO_2_9_OR_LATER, isHttp2 } from "./runtime.ts";
+import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
+import { isHttp2 } from "./served_request.ts";
 
 /** By default, a served request that is answered sooner than this is never watched. */
 const WATCH_AFTER_MS = 50;

@@ -11,13 +11,8 @@ import { errorFor } from "../async/errors.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
 import { type Flight, land } from "./in_flight.ts";
-import {
-  forbidUpgrade,
-  inPlaceOfUpgrade,
-  isUpgraded,
-  mayBeUpgrading,
-  SWITCHING_PROTOCOLS,
-} from "./upgrade.ts";
+import { isUpgraded } from "./served_request.ts";
+import { forbidUpgrade, inPlaceOfUpgrade, mayBeUpgrading, SWITCHING_PROTOCOLS } from "./upgrade.ts";
 
 /** The status that nginx logs when a client leaves. No client ever sees it. */
 const CLIENT_CLOSED_REQUEST = 499;

@@ -16,8 +16,3 @@ export const deno: DenoRuntime | undefined = typeof Deno === "object" ? Deno : u
 const [major, minor] = deno?.version.deno.split(".").map(Number) ?? [0, 0];
 
 export const IS_DENO_2_9_OR_LATER: boolean = major > 2 || (major === 2 && minor >= 9);
-
-/** Deno does not tell the protocol, but HTTP/1.1 must have a host header and HTTP/2 need not. */
-export function isHttp2(request: Request): boolean {
-  return !request.headers.has("host");
-}

@@ -3,8 +3,8 @@ import { checkDelay, checkObject, throwAll } from "../internal/check.ts";
 import { disposable } from "../internal/protocols.ts";
 import { Wheel } from "../mod.ts";
 import { untilAnswered } from "./in_flight.ts";
-import { deno, IS_DENO_2_9_OR_LATER, isHttp2, type StopSignal } from "./runtime.ts";
-import { isUpgraded } from "./upgrade.ts";
+import { deno, IS_DENO_2_9_OR_LATER, type StopSignal } from "./runtime.ts";
+import { isHttp2, isUpgraded } from "./served_request.ts";
 
 /** How long the server gets to send the last responses. An endless stream would hold it for ever. */
 const FLUSH_MS = 500;

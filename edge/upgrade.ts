@@ -2,19 +2,9 @@
 // gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
 
 import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
+import { isUpgraded } from "./served_request.ts";
 
 export const SWITCHING_PROTOCOLS = 101;
-
-/** Whether the handler has taken over the connection, which closes the request. */
-export function isUpgraded(request: Request): boolean {
-  try {
-    // Touching a body that exists would take it from the server.
-    if (request.method === "GET" || request.headers.has("upgrade")) request.body;
-    return false;
-  } catch {
-    return request instanceof Request;
-  }
-}
 
 /** Whether the request is upgraded, or could be. */
 export function mayBeUpgrading(request: Request): boolean {

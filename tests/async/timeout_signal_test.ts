@@ -39,3 +39,9 @@ Deno.test("a bad delay is refused, and changes nothing", () => {
   clock.advance(10);
   assert.equal(timeout.signal.aborted, true);
 });
+
+Deno.test("disposing of a timeoutSignal stops it", () => {
+  const { wheel } = setup();
+  timeoutSignal(10, { wheel })[Symbol.dispose]();
+  assert.equal(wheel.size, 0);
+});

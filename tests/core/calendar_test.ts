@@ -182,3 +182,41 @@ Deno.test("reset(ms) on a schedule fires after ms, then goes on with its dates",
   clock.advance(300);
   assert.deepEqual(walls, [100, 230, 300, 400]);
 });
+
+Deno.test("a date that was set while the wall clock was behind is brought forward with it", () => {
+  const { clock, wheel, log, note } = setup(), start = clock.wallNow();
+  wheel.at(new Date(start + 10 * HOUR), noop);
+  clock.setWallTime(new Date(start - HOUR));
+  wheel.at(new Date(start), note("at"));
+  clock.setWallTime(new Date(start));
+  clock.advance(60_000);
+  assert.deepEqual(log, ["at@30000"]);
+});
+
+Deno.test("a callback that sets the wall clock back puts off the other dates of its batch", () => {
+  const { clock, wheel, log, note } = setup(), date = new Date(clock.wallNow() + 10);
+  wheel.at(date, () => clock.setWallTime(new Date(+date - 100)));
+  wheel.at(date, note("at"));
+  clock.runAll();
+  assert.deepEqual(log, ["at@110"]);
+});
+
+Deno.test("the wall clock is read afresh for a first date, and not at all without one", () => {
+  const { clock, wheel } = setup(), date = new Date(clock.wallNow() + 10);
+  wheel.at(date, noop).stop();
+  clock.setWallTime(new Date(clock.wallNow() + 1));
+  assert.equal(wheel.at(date, noop).deadline, 9);
+  clock.runAll();
+  clock.wallNow = () => assert.fail("it was read");
+  wheel.after(5, noop);
+  clock.runAll();
+});
+
+Deno.test("after 50 missed dates, next is given the present", () => {
+  const { clock, wheel } = setup(), asked = [];
+  clock.setWallTime(new Date(0));
+  wheel.schedule((from) => (asked.push(+from), new Date(+from + 1)), noop);
+  clock.stall(1000);
+  clock.advance(0);
+  assert.deepEqual(asked.slice(-3), [49, 50, 1000]);
+});

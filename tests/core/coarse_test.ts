@@ -4,6 +4,7 @@ import { debounce, delay, interval, Sleep, timeoutSignal } from "@tickwheel/tick
 import { withTimeout } from "@tickwheel/tickwheel/edge";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
 import { assertWheelValid, explore, FakeClock } from "@tickwheel/tickwheel/testing";
+import { rulesOf } from "../../wheel.ts";
 import { outputOf } from "../support/process.ts";
 import { follow, HOUR, never, noop, setup, setupByHand } from "../support/setup.ts";
 
@@ -143,6 +144,45 @@ Deno.test("each entry point works on a coarse wheel", async () => {
   });
   assert.deepEqual(log, ["delay@10", "sleep@20", "signal@30", "debounce@40", "task@50"]);
   assert.deepEqual([status.text, dueTimes], ["504@60", [25, 50, 75, 100]]);
+});
+
+Deno.test("a delay starts at once on a wheel that has emptied, and else on the next tick", () => {
+  const { clock, wheel } = setup(COARSE), first = wheel.after(HOUR, noop);
+  clock.advance(1);
+  const repeat = wheel.every(HOUR, noop), second = wheel.after(14, noop);
+  assert.equal(second.deadline, 20);
+  for (const timer of [first, repeat, second]) timer.stop();
+  assert.equal(wheel.after(14, noop).deadline, 15);
+});
+
+Deno.test("a repeat is reset as on any wheel, and a shutdown callback's reset stops a timer", () => {
+  const { clock, wheel, log, note } = setup(COARSE), repeat = wheel.every(100, noop);
+  clock.advance(50);
+  wheel.after(10, () => log.push(other.deadline, other.reset()));
+  const other = wheel.after(20, note("other"));
+  repeat.reset();
+  assert.equal(repeat.deadline, 150);
+  wheel.shutdown();
+  assert.deepEqual([log, wheel.size], [[70, true], 0]);
+});
+
+// The next two look inside, since they are about work that must be left undone.
+
+Deno.test("a reset to the same delay, after the tick's first, asks nothing of the rules", () => {
+  for (const wheel of [setup(COARSE).wheel, new Wheel(COARSE)]) {
+    const timer = wheel.after(HOUR, noop);
+    rulesOf(wheel).reset = () => assert.fail("it took the long way");
+    assert.deepEqual([timer.reset(), timer.reset(HOUR), timer.stop()], [true, true, true]);
+  }
+});
+
+Deno.test("a reset to no sooner leaves the timer in its slot", () => {
+  const { clock, wheel } = setup(COARSE), timer = wheel.after(1000, noop);
+  for (const ms of [1000, 2000]) {
+    clock.advance(100);
+    timer.reset(ms);
+    assert.equal(timer.tick, 200);
+  }
 });
 
 // The rest need real time, since they are about the host's event loop and its collector.

@@ -95,5 +95,6 @@ for (const [name, show] of Object.entries({ Deno: Deno.inspect, Node: inspect })
     assert.equal(line(wheel), "Wheel { size: 3, tickMs: 1, closed: false }");
     assert.equal(line([timer], { depth: 0 }), "[ [Timer] ]");
     assert.match(line(timer, { depth: 0 }), /^Timer \{/);
+    assert.match(line(wheel.timer(noop, { deep: 1 }), { depth: 0 }), /data: \[Object\]/);
   });
 }

@@ -86,6 +86,49 @@ for (const [name, install] of Object.entries(LIBRARIES)) {
   });
 }
 
+Deno.test("a coarse reset takes a timer on to the fakes, and back", () => {
+  using wheel = new Wheel({ coarse: true });
+  const timer = wheel.after(HOUR, noop);
+  {
+    using fake = sinon(...TIMERS, "Date");
+    timer.reset();
+    assert.deepEqual([fake.countTimers(), timer.deadline], [1, 5000 + HOUR]);
+  }
+  const now = performance.now();
+  timer.reset();
+  assert.ok(timer.deadline >= now + HOUR && timer.deadline <= performance.now() + HOUR + 1);
+});
+
+Deno.test("if performance is faked too, a jump of the fake date changes no delay", () => {
+  using fake = sinon(...TIMERS, "Date", "performance");
+  const timer = new Wheel().after(100, noop);
+  fake.setSystemTime(0);
+  fake.tick(100);
+  assert.equal(timer.pending, false);
+});
+
+Deno.test("a new installation is noticed after the test's own timers, and clears none of them", () => {
+  const wheel = new Wheel();
+  let leftOver;
+  {
+    using _ = unmarked();
+    leftOver = wheel.after(HOUR, noop);
+  }
+  using fake = unmarked();
+  const setOwn = (count) => Array.from({ length: count }, () => setTimeout(noop, HOUR));
+  setOwn(100);
+  const timer = wheel.after(2 * HOUR, noop);
+  assert.equal(fake.countTimers(), 102);
+  timer.stop();
+  const cleared = [], { clearTimeout } = fake;
+  fake.clearTimeout = (id) => (cleared.push(id), clearTimeout(id));
+  leftOver.stop();
+  assert.ok(
+    cleared.every((id) => id - fake.firstId > 350),
+    "an id of the old installation was cleared",
+  );
+});
+
 Deno.test("a faked Date alone changes nothing, even with a wrapper around setTimeout", async () => {
   const real = setTimeout;
   for (const wrapper of [real, (...args) => real(...args)]) {

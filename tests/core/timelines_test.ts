@@ -49,6 +49,17 @@ Deno.test("an alarm of systemClock moves to the timeline in force when it is set
   assert.deepEqual([rings, clock.now()], [[1], HOUR]);
 });
 
+Deno.test("maxPending counts both timelines, and an emptied one has no alarm", () => {
+  using wheel = new Wheel({ clock: DERIVED["a wrapper"], maxPending: 2 });
+  wheel.after(HOUR, noop);
+  const clock = new FakeClock();
+  using _ = clock.install();
+  const fake = wheel.after(HOUR, noop);
+  assert.throws(() => wheel.after(HOUR, noop), /WheelFullError/);
+  fake.stop();
+  assert.deepEqual(clock.pending(), []);
+});
+
 Deno.test("a clock that owes nothing to systemClock keeps one timeline", () => {
   const clock = new FakeClock(), wheel = new Wheel({ clock }), later = wheel.after(20, noop, "b");
   using _ = new FakeClock().install();
