@@ -1,4 +1,4 @@
-// Where in the user's code a timer was set. Taking a stack is cheap; only reading it is costly.
+// Where in the user's code a timer was set. A stack is turned into text only when it is read.
 
 /** A stack that has been taken and not yet read. */
 export interface Origin {
@@ -8,13 +8,13 @@ export interface Origin {
 /** Enough to get from a fake function through a library or two. */
 const FRAMES = 8;
 
-const V8Error = Error as { stackTraceLimit?: number; captureStackTrace?(target: object): void };
+const V8Error = Error as { stackTraceLimit?: number };
 
 export function here(frames = FRAMES): Origin {
-  if (!V8Error.captureStackTrace) return new Error();
-  const origin = {}, limit = V8Error.stackTraceLimit;
+  const limit = V8Error.stackTraceLimit;
+  if (limit === undefined) return new Error();
   V8Error.stackTraceLimit = frames;
-  V8Error.captureStackTrace(origin);
+  const origin = new Error();
   V8Error.stackTraceLimit = limit;
   return origin;
 }
