@@ -4,13 +4,14 @@
 import { cpus } from "node:os";
 import { kit, promises } from "./async/report.ts";
 import { cache } from "./cache/report.ts";
-import { core, punctuality, scale } from "./core/report.ts";
+import { core, life, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
 import { runtimes, weight } from "./package/report.ts";
 import { tasks } from "./tasks/report.ts";
 
 const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   core,
+  life,
   punctuality,
   cache,
   promises,

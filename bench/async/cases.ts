@@ -106,7 +106,7 @@ function fake(side: Side): Fake {
 
 /** Nanoseconds for each of `count` firings that `run` must bring about. */
 function perFiring(count: number, run: (fired: () => void) => unknown): Promise<number> {
-  return medianOf(11, async () => {
+  return medianOf(7, async () => {
     let firings = 0;
     const ms = await timeOf(() => run(() => firings++));
     if (firings !== count) throw new Error(`${firings} of ${count} timers fired`);
@@ -135,7 +135,7 @@ export function installedTimersNs(side: Side): Promise<number> {
 }
 
 export function awaitedDelaysNs(side: Side): Promise<number> {
-  const count = 1000;
+  const count = 10_000;
   return perFiring(count, (fired) => {
     const clock = fake(side);
     (async (): Promise<void> => {

@@ -41,7 +41,7 @@ export async function kit(): Promise<void> {
   await compare("The test kit, in ns for each timer", 1, [
     ["100,000 on a wheel", "sinon's `tick`", (side) => run("fakeTimersNs", side, 60_000)],
     ["100,000 on installed `setTimeout`", "the same", (side) => run("installedTimersNs", side)],
-    ["1,000 awaited delays", "sinon's `tickAsync`", (side) => run("awaitedDelaysNs", side)],
+    ["10,000 awaited delays", "sinon's `tickAsync`", (side) => run("awaitedDelaysNs", side)],
   ]);
 
   // Two copies of the core, one of them with its look for fake timers cut out.

@@ -13,7 +13,7 @@ const MILLION = 1_000_000;
  * CPU time for each timer at 100,000 a second. Each lives for 1.5 s and is put off once on the way.
  * Then nine in ten are stopped, and the rest fire.
  */
-export async function liveAndFire(subject: Subject): Promise<{ ns: number }> {
+export async function liveAndFire(subject: Subject): Promise<{ ns: number; lost: boolean }> {
   const peer = await prepare(subject), delay = delays(2000, 3000);
   const size = 2000, stepMs = 20, putOffAfter = 25, stopAfter = 75, warmUp = 150, steps = 350;
   const cohorts: unknown[][] = [], began = performance.now();
@@ -33,8 +33,8 @@ export async function liveAndFire(subject: Subject): Promise<{ ns: number }> {
     cohorts.push(young);
     await sleep(began + (step + 1) * stepMs - performance.now());
   }
-  if (fired < size * steps / 25) throw new Error(`${subject} fired only ${fired} timers`);
-  return { ns: (cpuNs() - cpuBefore) / ((steps - warmUp) * size) };
+  const ns = (cpuNs() - cpuBefore) / ((steps - warmUp) * size);
+  return { ns, lost: fired < size * steps / 25 }; // about half of the tenth is due by now
 }
 
 /** A lone timer, set in one turn and stopped in the next. Microtasks count; the turns do not. */

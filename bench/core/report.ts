@@ -3,40 +3,52 @@ import { HEAP_MB, isolate } from "../support/isolate.ts";
 import { figure, inRounds, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 import { drawChart } from "./chart.ts";
-import type { PeerName } from "./peers.ts";
 import type { Operation, Subject } from "./steady.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 
-const NAMES = ["coarse", "exact", "host", "timer-wheel", "undici", "heap"] as const;
-const OURS = ["exact", "with snapshot", "release"] as const;
+const NAMES = [
+  "coarse",
+  "exact",
+  "host",
+  "timer-wheel",
+  "undici",
+  "heap",
+  "with snapshot",
+  "release",
+] as const;
 const OPERATIONS: Operation[] = ["schedule and stop", "churn", "reset"];
 
-export async function core({ chart }: { chart: boolean }): Promise<void> {
-  const release = await checkOutRelease();
-  const subject = (name: PeerName | "release"): Subject =>
-    name === "release" ? `file://${release}/mod.ts` : name;
+type Name = typeof NAMES[number];
+/** A peer that has `lost` timers has no figure. */
+type Measure = (subject: Subject) => Promise<{ ns: number; clockNs?: number; lost?: boolean }>;
 
+async function subjects(): Promise<(name: Name) => Subject> {
+  const release = await checkOutRelease();
+  return (name) => name === "release" ? `file://${release}/mod.ts` : name;
+}
+
+/** Prints the head of a table of all peers, and returns the function that measures a row. */
+function comparison(title: string, subject: (name: Name) => Subject) {
   const ratios = ["host ÷ coarse", "best peer ÷ coarse", "release ÷ exact", "exact ÷ clock read"];
-  const all = [...new Set([...NAMES, ...OURS])];
-  let row = table("Nanoseconds in a steady state", "case", ...all, ...ratios);
-  const compare = async (
-    name: string,
-    measure: (subject: Subject) => Promise<{ ns: number; clockNs?: number }>,
-    rounds = 3,
-  ) => {
-    const costs = await inRounds(rounds, all, (peer) => measure(subject(peer)));
+  const row = table(title, "case", ...NAMES, ...ratios);
+  return async (name: string, measure: Measure, rounds = 3) => {
+    const costs = await inRounds(rounds, NAMES, (peer) => measure(subject(peer)));
     const { coarse, exact, undici, "timer-wheel": polled } = costs;
     row(
       name,
-      ...all.map((peer) => costs[peer].ns),
+      ...NAMES.map((peer) => costs[peer].lost ? "fires too few" : costs[peer].ns),
       times(costs.host, coarse),
-      times(undici.ns < polled.ns ? undici : polled, coarse),
+      times(undici.ns < polled.ns || polled.lost ? undici : polled, coarse),
       times(costs.release, exact),
       exact.clockNs ? times(exact, { ns: exact.clockNs }) : "",
     );
     return costs;
   };
+}
+
+export async function core({ chart }: { chart: boolean }): Promise<void> {
+  const compare = comparison("Nanoseconds in a steady state", await subjects());
   for (const pending of [10_000, 1_000_000]) {
     for (const operation of OPERATIONS) {
       const name = `${operation}, ${figure(pending)} pending`;
@@ -44,13 +56,16 @@ export async function core({ chart }: { chart: boolean }): Promise<void> {
       if (chart && operation === "churn" && pending === 10_000) await drawChart(costs);
     }
   }
+}
+
+export async function life(): Promise<void> {
+  const subject = await subjects(), compare = comparison("Nanoseconds for a timer's life", subject);
   await compare("live and fire, CPU time", (subject) => run("liveAndFire", subject), 1);
   await compare("one timer at a time", (subject) => run("oneAtATime", subject));
 
-  row = table("Heap bytes for each of 1,000,000 pending timers", ...all);
   const bytes: number[] = [];
-  for (const name of all) bytes.push(await run("bytesEach", subject(name), 1_000_000));
-  row(...bytes);
+  for (const name of NAMES) bytes.push(await run("bytesEach", subject(name), 1_000_000));
+  table("Heap bytes for each of 1,000,000 pending timers", ...NAMES)(...bytes);
 }
 
 export async function punctuality(): Promise<void> {
