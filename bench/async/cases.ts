@@ -106,7 +106,7 @@ function fake(side: Side): Fake {
 
 /** Nanoseconds for each of `count` firings that `run` must bring about. */
 function perFiring(count: number, run: (fired: () => void) => unknown): Promise<number> {
-  return medianOf(7, async () => {
+  return medianOf(11, async () => {
     let firings = 0;
     const ms = await timeOf(() => run(() => firings++));
     if (firings !== count) throw new Error(`${firings} of ${count} timers fired`);

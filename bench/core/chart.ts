@@ -43,7 +43,14 @@ export async function drawChart(costs: Record<PeerName, { ns: number }>): Promis
     config: {
       view: { stroke: null },
       text: { color: GREY, fontSize: 14 },
-      axis: { labelColor: GREY, labelFontSize: 14, labelPadding: 8, domain: false, ticks: false },
+      axis: {
+        labelColor: GREY,
+        labelFontSize: 14,
+        labelPadding: 8,
+        labelLimit: 400,
+        domain: false,
+        ticks: false,
+      },
       title: {
         color: GREY,
         subtitleColor: GREY,
