@@ -1,24 +1,31 @@
-import type { Alarm, Clock } from "./internal/clock_types.ts";
-import { activeClock } from "./internal/seam.ts";
-import { followingAlarm } from "./internal/timelines.ts";
+/** A source of time, and a way to be woken by it. */
+export interface Clock {
+  /** Monotonic time, from any origin. */
+  now(): number;
+  /** Time since the Unix epoch. It may jump either way. */
+  wallNow(): number;
+  /** Makes an alarm that is not set. `ring` returns whether a callback ran. */
+  createAlarm(ring: () => boolean): Alarm;
+}
 
-export type { Alarm, Clock };
+/** Rings once for each setting, never from inside `set`. It may ring early, late or twice. */
+export interface Alarm {
+  /**
+   * Replaces the last setting.
+   *
+   * @param time On the scale of {@linkcode Clock.now}. It may be in the past, or either infinity.
+   * @param keepAlive Whether the process must stay alive until then.
+   */
+  set(time: number, keepAlive: boolean): void;
+  /** Takes back the last setting. */
+  clear(): void;
+}
 
-/**
- * Real time: `performance.now()`, `Date.now()` and one host timer for each alarm. Every wheel uses
- * it unless given another clock. It follows an installed `FakeClock`, and the fake timers of other
- * libraries.
- *
- * @example A clock that is a day ahead on the calendar
- * ```ts
- * import { systemClock, Wheel } from "@tickwheel/tickwheel";
- *
- * const wallNow = () => systemClock.wallNow() + 86_400_000;
- * using wheel = new Wheel({ clock: { ...systemClock, wallNow } });
- * ```
- */
-export const systemClock: Clock = {
-  now: () => activeClock().now(),
-  wallNow: () => activeClock().wallNow(),
-  createAlarm: followingAlarm,
-};
+/** @internal What the alarms of the host and of `FakeClock` can do besides. */
+export interface ResumableAlarm extends Alarm {
+  /**
+   * Called from a ring that has stopped short of an overdue timeout, just after `set`. The next ring
+   * is the rest of this one. It should come as soon as microtasks and earlier alarms have run.
+   */
+  resume?(): void;
+}

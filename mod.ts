@@ -20,7 +20,7 @@
  * @module
  */
 
-export { type Alarm, type Clock, systemClock } from "./clock.ts";
+export type { Alarm, Clock } from "./clock.ts";
 export { WheelClosedError, WheelFullError } from "./errors.ts";
 export type {
   EveryOptions,
@@ -30,5 +30,6 @@ export type {
   WheelOptions,
   WheelStats,
 } from "./options.ts";
+export { systemClock } from "./system_clock.ts";
 export type { FireReason, Timer, TimerCallback } from "./timer.ts";
 export { Wheel } from "./wheel.ts";

@@ -1,5 +1,5 @@
-import { type Clock, systemClock } from "./clock.ts";
-import { Appointment, type NextDate, Schedule } from "./internal/calendar.ts";
+import type { Clock } from "./clock.ts";
+import { Appointment, type NextDate, Schedule } from "./internal/plans/calendar.ts";
 import {
   checkBoolean,
   checkChoice,
@@ -7,13 +7,13 @@ import {
   checkFunction,
   checkLimit,
   checkObject,
-} from "./internal/check.ts";
-import { Interval } from "./internal/interval.ts";
-import type { Plan } from "./internal/plan.ts";
-import { present } from "./internal/protocols.ts";
-import { Rules } from "./internal/rules.ts";
-import { MIN_TICK_MS } from "./internal/ticks.ts";
-import { TimerEntry } from "./internal/timer_entry.ts";
+} from "./internal/helpers/check.ts";
+import { Interval } from "./internal/plans/interval.ts";
+import type { Plan } from "./internal/plans/plan.ts";
+import { present } from "./internal/helpers/protocols.ts";
+import { Rules } from "./internal/wheel/rules.ts";
+import { MIN_TICK_MS } from "./internal/wheel/ticks.ts";
+import { TimerEntry } from "./internal/wheel/timer_entry.ts";
 import type {
   EveryOptions,
   Instant,
@@ -21,6 +21,7 @@ import type {
   WheelOptions,
   WheelStats,
 } from "./options.ts";
+import { systemClock } from "./system_clock.ts";
 import type { Timer, TimerCallback } from "./timer.ts";
 
 /** @internal A wheel's insides, for `assertWheelValid`. */

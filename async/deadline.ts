@@ -1,4 +1,4 @@
-import { refuse } from "../internal/check.ts";
+import { refuse } from "../internal/helpers/check.ts";
 import { type Cause, Countdown } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 

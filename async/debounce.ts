@@ -1,4 +1,4 @@
-import { checkFunction, refuse } from "../internal/check.ts";
+import { checkFunction, refuse } from "../internal/helpers/check.ts";
 import { Countdown } from "./countdown.ts";
 import { LateCalls } from "./late_calls.ts";
 import type { WaitOptions } from "./options.ts";

@@ -1,4 +1,4 @@
-import { checkObject, refuse } from "../internal/check.ts";
+import { checkObject, refuse } from "../internal/helpers/check.ts";
 import { Wheel } from "../mod.ts";
 
 /** The options that the functions of this module have in common. */

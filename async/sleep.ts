@@ -1,4 +1,4 @@
-import { present } from "../internal/protocols.ts";
+import { present } from "../internal/helpers/protocols.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
 import { closedLater } from "./errors.ts";

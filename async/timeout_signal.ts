@@ -1,5 +1,5 @@
-import { checkBoolean, checkDelay } from "../internal/check.ts";
-import { disposable } from "../internal/protocols.ts";
+import { checkBoolean, checkDelay } from "../internal/helpers/check.ts";
+import { disposable } from "../internal/helpers/protocols.ts";
 import { Countdown } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 

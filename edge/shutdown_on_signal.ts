@@ -1,6 +1,6 @@
 import { checkWheel } from "../async/options.ts";
-import { checkDelay, checkObject, throwAll } from "../internal/check.ts";
-import { disposable } from "../internal/protocols.ts";
+import { checkDelay, checkObject, throwAll } from "../internal/helpers/check.ts";
+import { disposable } from "../internal/helpers/protocols.ts";
 import { Wheel } from "../mod.ts";
 import { untilAnswered } from "./in_flight.ts";
 import { deno, IS_DENO_2_9_OR_LATER, type StopSignal } from "./runtime.ts";

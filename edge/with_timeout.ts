@@ -1,6 +1,6 @@
 import { isNamed } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
-import { checkDelay, checkFunction } from "../internal/check.ts";
+import { checkDelay, checkFunction } from "../internal/helpers/check.ts";
 import type { FireReason, Wheel } from "../mod.ts";
 import { planWatch } from "./disconnect.ts";
 import { Exchange } from "./exchange.ts";

@@ -1,4 +1,4 @@
-import { type Timed, TimeHeap } from "../internal/time_heap.ts";
+import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 import type { Clock } from "../mod.ts";
 
 /** Which clock a time is on: `now()` or `wallNow()`. */

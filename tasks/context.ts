@@ -1,7 +1,7 @@
 // A job is often started by something unrelated: the end of another job, a `cancel`, a `shutdown`.
 // It must not take on the async context of that, nor leave its own behind.
 
-import { captureContext, type InContext } from "../internal/builtins.ts";
+import { captureContext, type InContext } from "../internal/helpers/builtins.ts";
 
 const root = captureContext();
 

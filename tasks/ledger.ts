@@ -1,6 +1,6 @@
 import { isNamed, timeoutError } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
-import { checkBoolean, checkInteger, checkLimit, refuse } from "../internal/check.ts";
+import { checkBoolean, checkInteger, checkLimit, refuse } from "../internal/helpers/check.ts";
 import { type Timer, Wheel, WheelClosedError } from "../mod.ts";
 import { Agenda } from "./agenda.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";

@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkObject } from "../internal/check.ts";
+import { checkChoice, checkFunction, checkObject } from "../internal/helpers/check.ts";
 import type { Logger, LogLevel, TaskInfo, TaskSchedulerOptions } from "./types.ts";
 
 const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error", "off"];

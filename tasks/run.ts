@@ -1,5 +1,5 @@
 import { isNamed } from "../async/errors.ts";
-import { present } from "../internal/protocols.ts";
+import { present } from "../internal/helpers/protocols.ts";
 import type { Job, TaskContext } from "./types.ts";
 
 /** What a run shows its job of the task, and lets it ask of the scheduler. */

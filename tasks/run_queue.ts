@@ -1,4 +1,4 @@
-import { type Timed, TimeHeap } from "../internal/time_heap.ts";
+import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 
 /** What a `RunQueue` holds. */
 export interface Queued<T> {

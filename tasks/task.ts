@@ -1,4 +1,4 @@
-import type { InContext } from "../internal/builtins.ts";
+import type { InContext } from "../internal/helpers/builtins.ts";
 import {
   checkDate,
   checkDelay,
@@ -7,7 +7,7 @@ import {
   checkNextDate,
   checkObject,
   refuse,
-} from "../internal/check.ts";
+} from "../internal/helpers/check.ts";
 import type { FireReason, Instant, Timer, Wheel } from "../mod.ts";
 import type { Agenda, Scale, Upcoming } from "./agenda.ts";
 import { inNoContext } from "./context.ts";

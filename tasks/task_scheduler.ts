@@ -1,5 +1,5 @@
-import { checkChoice, checkDelay, checkObject } from "../internal/check.ts";
-import { present } from "../internal/protocols.ts";
+import { checkChoice, checkDelay, checkObject } from "../internal/helpers/check.ts";
+import { present } from "../internal/helpers/protocols.ts";
 import type { Instant } from "../mod.ts";
 import { Ledger } from "./ledger.ts";
 import type {

@@ -1,7 +1,7 @@
-import { refuse } from "../internal/check.ts";
-import type { Driver } from "../internal/driver.ts";
-import type { Slot } from "../internal/levels.ts";
-import { TimerEntry } from "../internal/timer_entry.ts";
+import { refuse } from "../internal/helpers/check.ts";
+import type { Driver } from "../internal/wheel/driver.ts";
+import type { Slot } from "../internal/wheel/levels.ts";
+import { TimerEntry } from "../internal/wheel/timer_entry.ts";
 import { rulesOf, Wheel } from "../wheel.ts";
 
 /**

@@ -2,7 +2,7 @@
 // `setTimeout` of a CommonJS package. So the fakes go in below those functions. Each way in is looked
 // for first, and skipped on a Deno that lacks it. See Deno's ext/node/polyfills/timers.ts.
 
-import { realHost } from "../internal/seam.ts";
+import { realHost } from "../internal/host/seam.ts";
 import type { FakeTimers } from "./fake_timers.ts";
 import type { Timeout } from "./fake_timeout.ts";
 import { framesOf, here, isOfNpm, isOfRuntime } from "./origin.ts";

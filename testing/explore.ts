@@ -4,7 +4,7 @@ import {
   checkFunction,
   checkInteger,
   checkObject,
-} from "../internal/check.ts";
+} from "../internal/helpers/check.ts";
 import { FakeClock, seedClock } from "./fake_clock.ts";
 import {
   checkFaults,

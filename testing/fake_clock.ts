@@ -5,9 +5,9 @@ import {
   checkFunction,
   checkInteger,
   checkObject,
-} from "../internal/check.ts";
-import { present } from "../internal/protocols.ts";
-import { addDecimals, MIN_TICK_MS } from "../internal/ticks.ts";
+} from "../internal/helpers/check.ts";
+import { present } from "../internal/helpers/protocols.ts";
+import { addDecimals, MIN_TICK_MS } from "../internal/wheel/ticks.ts";
 import type { Instant } from "../options.ts";
 import { Holds } from "./holds.ts";
 import { install, type Installation, type InstallOptions } from "./install.ts";

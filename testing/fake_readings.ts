@@ -1,7 +1,7 @@
 // The standard ways to read the time, in their groups.
 
 import type { Clock } from "../clock.ts";
-import { builtin } from "../internal/builtins.ts";
+import { builtin } from "../internal/helpers/builtins.ts";
 import { dressAs, type Patches } from "./patches.ts";
 import type { HostFunction } from "./real.ts";
 

@@ -1,7 +1,7 @@
 import type { Alarm } from "../clock.ts";
-import { captureContext } from "../internal/builtins.ts";
-import { MAX_HOST_DELAY_MS } from "../internal/host.ts";
-import { present } from "../internal/protocols.ts";
+import { captureContext } from "../internal/helpers/builtins.ts";
+import { MAX_HOST_DELAY_MS } from "../internal/host/host.ts";
+import { present } from "../internal/helpers/protocols.ts";
 import { here } from "./origin.ts";
 import type { Timeline } from "./timeline.ts";
 

@@ -1,4 +1,4 @@
-import { checkFunction } from "../internal/check.ts";
+import { checkFunction } from "../internal/helpers/check.ts";
 import { Timeout } from "./fake_timeout.ts";
 import { here } from "./origin.ts";
 import type { Patches } from "./patches.ts";

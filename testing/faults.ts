@@ -1,4 +1,10 @@
-import { checkChoice, checkFinite, checkInteger, checkObject, refuse } from "../internal/check.ts";
+import {
+  checkChoice,
+  checkFinite,
+  checkInteger,
+  checkObject,
+  refuse,
+} from "../internal/helpers/check.ts";
 import { randomNumbers } from "./random.ts";
 import type { FakeAlarm, Timeline } from "./timeline.ts";
 

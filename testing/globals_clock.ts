@@ -1,5 +1,5 @@
 import type { Alarm, Clock } from "../clock.ts";
-import { globalHost, startHostTimer } from "../internal/host.ts";
+import { globalHost, startHostTimer } from "../internal/host/host.ts";
 
 /**
  * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under

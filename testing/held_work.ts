@@ -1,7 +1,7 @@
 // Real work that always ends by itself, and so can hold an installed clock. The network cannot,
 // since its other end may be waiting on the same clock.
 
-import { builtin } from "../internal/builtins.ts";
+import { builtin } from "../internal/helpers/builtins.ts";
 import type { Holds } from "./holds.ts";
 import type { Imitation, Patches } from "./patches.ts";
 import type { HostFunction } from "./real.ts";

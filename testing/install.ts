@@ -1,8 +1,8 @@
 import type { Clock } from "../clock.ts";
-import { builtin } from "../internal/builtins.ts";
-import { checkChoice, checkObject, refuse } from "../internal/check.ts";
-import { disposable } from "../internal/protocols.ts";
-import { hostClock, installClock, realHost } from "../internal/seam.ts";
+import { builtin } from "../internal/helpers/builtins.ts";
+import { checkChoice, checkObject, refuse } from "../internal/helpers/check.ts";
+import { disposable } from "../internal/helpers/protocols.ts";
+import { hostClock, installClock, realHost } from "../internal/host/seam.ts";
 import { hookHandles, hookModule, type TimersModule } from "./deno_timers.ts";
 import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
 import { FakeTimers } from "./fake_timers.ts";

@@ -24,7 +24,7 @@ const root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/origin\.\w+/)
 
 function isOurs(frame: string): boolean {
   const path = root === undefined ? "" : frame.split(root)[1] ?? "";
-  return /^((internal|testing|async|tasks|edge)\/\w+|wheel|clock)\.[jt]s\b/.test(path);
+  return /^((internal|testing|async|tasks|edge)\/[\w/]+|wheel|system_clock)\.[jt]s\b/.test(path);
 }
 
 /** The frames of a stack that are not of this package. */

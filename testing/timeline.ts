@@ -1,6 +1,6 @@
 import type { Alarm } from "../clock.ts";
-import { checkDelay } from "../internal/check.ts";
-import { type Timed, TimeHeap } from "../internal/time_heap.ts";
+import { checkDelay } from "../internal/helpers/check.ts";
+import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 import { describe, type Origin } from "./origin.ts";
 
 /** One alarm of a fake clock. */

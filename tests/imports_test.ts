@@ -11,8 +11,8 @@ const CORE = [
   "plan interval calendar",
   "levels ticks",
   "options timer errors",
-  "clock timelines seam other_fakes host_alarm host retry clock_types",
-  "check protocols builtins time_heap", // these know nothing of the wheel, so any folder may use them
+  "system_clock clock timelines seam other_fakes host_alarm host retry",
+  "check marks protocols builtins time_heap", // these know nothing of the wheel, so any folder may use them
 ].map((names) => names.split(" "));
 
 /** What each folder may import besides itself, the last layer and `mod.ts`. */
@@ -47,8 +47,8 @@ function mayImport(file, target) {
 Deno.test("imports point down, none leaves the package, and only testing/ looks inside the core", () => {
   const edges = [...graph].flatMap(([file, targets]) => targets.map((target) => [file, target]));
   assert.deepEqual(edges.filter(([file, target]) => !mayImport(file, target)), []);
-  assert.ok(graph.get("internal/driver.ts").includes("internal/levels.ts"));
-  assert.equal(mayImport("tasks/task.ts", "internal/rules.ts"), false);
+  assert.ok(graph.get("internal/wheel/driver.ts").includes("internal/wheel/levels.ts"));
+  assert.equal(mayImport("tasks/task.ts", "internal/wheel/rules.ts"), false);
 });
 
 Deno.test("no imports go round in a circle, not even of types", () => {

@@ -1,8 +1,8 @@
 // The alarm on a host that the test plays itself, so as to be each runtime in turn.
 
 import assert from "node:assert/strict";
-import { startHostTimer } from "../../internal/host.ts";
-import { HostAlarm } from "../../internal/host_alarm.ts";
+import { startHostTimer } from "../../internal/host/host.ts";
+import { HostAlarm } from "../../internal/host/host_alarm.ts";
 import { alarmsSettled, noop } from "../support/setup.ts";
 
 Deno.test("a host timer is unref'd by its method, by Deno, or not at all", () => {

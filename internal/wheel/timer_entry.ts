@@ -2,13 +2,15 @@
 // driver links it (on `after`, `reset` and the like) and unlinks it (on `stop`, or just before its
 // last callback).
 
-import type { Timer, TimerCallback } from "../timer.ts";
+import type { Timer, TimerCallback } from "../../timer.ts";
 import type { Entry, Slot } from "./levels.ts";
-import type { Plan } from "./plan.ts";
-import { present } from "./protocols.ts";
+import type { Plan } from "../plans/plan.ts";
+import { TIMELINE } from "../helpers/marks.ts";
+import { present } from "../helpers/protocols.ts";
 
 /** What a timer's methods ask of the driver that keeps it. */
 export interface Keeper {
+  readonly timeline: unknown;
   stop(timer: TimerEntry): boolean;
   reset(timer: TimerEntry, ms: number | undefined): boolean;
   setKeepAlive(timer: TimerEntry, keepAlive: boolean): void;
@@ -68,6 +70,10 @@ export class TimerEntry<T = unknown> implements Timer<T>, Entry<TimerEntry> {
 
   get deadline(): number {
     return this.lane.keeper.deadlineOf(this);
+  }
+
+  get [TIMELINE](): unknown {
+    return this.lane.keeper.timeline;
   }
 
   stop(): boolean {

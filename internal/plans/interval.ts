@@ -1,5 +1,5 @@
-import type { Missed } from "../options.ts";
-import { addDecimals } from "./ticks.ts";
+import type { Missed } from "../../options.ts";
+import { addDecimals } from "../wheel/ticks.ts";
 
 /** What stays the same when an interval is reset. */
 export interface Rhythm {

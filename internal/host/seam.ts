@@ -1,7 +1,7 @@
 // Decides what `systemClock` stands for: the host, an installed `FakeClock`, or another library's
 // fake timers. Each of those is a timeline, and a timer stays on the one on which it was set.
 
-import type { Clock } from "./clock_types.ts";
+import type { Clock } from "../../clock.ts";
 import { globalHost, type Host } from "./host.ts";
 import { HostAlarm } from "./host_alarm.ts";
 import { clockOnFakes, hasFakeTimers } from "./other_fakes.ts";

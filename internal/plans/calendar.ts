@@ -1,7 +1,7 @@
 // The plans that follow the wall clock. Their times are dates: milliseconds since the Unix epoch.
 
-import type { Instant } from "../options.ts";
-import { checkDate, checkNextDate, checkTimeUntil } from "./check.ts";
+import type { Instant } from "../../options.ts";
+import { checkDate, checkNextDate, checkTimeUntil } from "../helpers/check.ts";
 
 /** How many missed dates are walked through one by one, before `next` is given the present. */
 const MAX_MISSED_DATES = 50;

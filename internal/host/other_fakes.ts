@@ -1,6 +1,6 @@
 // Follows the fake timers of other libraries: sinon, Vitest, Jest and `FakeTime` of `@std/testing`.
 
-import type { Clock } from "./clock_types.ts";
+import type { Clock } from "../../clock.ts";
 import { type Host, startHostTimer } from "./host.ts";
 
 /**

@@ -1,7 +1,7 @@
 // `systemClock` changes its timeline, and so does any clock that is made from it. This holds such a
 // clock to one.
 
-import type { Alarm, Clock } from "./clock_types.ts";
+import type { Alarm, Clock } from "../../clock.ts";
 import { activeClock, installClock } from "./seam.ts";
 
 let alarmsMade = 0;

@@ -1,17 +1,17 @@
 // A wheel is open until `shutdown` closes it, by "fire" or by "cancel". It never opens again.
 
-import { systemClock } from "../clock.ts";
-import { WheelClosedError, WheelFullError } from "../errors.ts";
-import type { WheelOptions } from "../options.ts";
-import type { TimerCallback } from "../timer.ts";
-import { Schedule } from "./calendar.ts";
+import { systemClock } from "../../system_clock.ts";
+import { WheelClosedError, WheelFullError } from "../../errors.ts";
+import type { WheelOptions } from "../../options.ts";
+import type { TimerCallback } from "../../timer.ts";
+import { Schedule } from "../plans/calendar.ts";
 import { Chains } from "./chains.ts";
-import { checkDelay, throwAll } from "./check.ts";
-import type { Clock } from "./clock_types.ts";
+import { checkDelay, throwAll } from "../helpers/check.ts";
+import type { Clock } from "../../clock.ts";
 import { CoarseDriver } from "./coarse_driver.ts";
 import { Driver, type Owner } from "./driver.ts";
-import type { Plan } from "./plan.ts";
-import { activeClock } from "./seam.ts";
+import type { Plan } from "../plans/plan.ts";
+import { activeClock } from "../host/seam.ts";
 import { TickScale } from "./ticks.ts";
 import type { BoundCallback, TimerEntry } from "./timer_entry.ts";
 

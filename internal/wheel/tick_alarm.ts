@@ -1,5 +1,5 @@
-import type { Alarm } from "./clock_types.ts";
-import { retry } from "./retry.ts";
+import type { Alarm } from "../../clock.ts";
+import { retry } from "../host/retry.ts";
 import type { TickScale } from "./ticks.ts";
 
 /**

@@ -1,16 +1,16 @@
-import type { WheelStats } from "../options.ts";
-import type { Appointment, Schedule } from "./calendar.ts";
-import { checkFinite, throwAll } from "./check.ts";
-import type { Clock } from "./clock_types.ts";
-import { Interval } from "./interval.ts";
+import type { WheelStats } from "../../options.ts";
+import type { Appointment, Schedule } from "../plans/calendar.ts";
+import { checkFinite, throwAll } from "../helpers/check.ts";
+import type { Clock } from "../../clock.ts";
+import { Interval } from "../plans/interval.ts";
 import { Levels } from "./levels.ts";
-import type { Plan } from "./plan.ts";
-import { activeClock, hostClock, seam } from "./seam.ts";
+import type { Plan } from "../plans/plan.ts";
+import { activeClock, hostClock, seam } from "../host/seam.ts";
 import { TickAlarm } from "./tick_alarm.ts";
 import type { TickScale } from "./ticks.ts";
-import { connect, type Readings } from "./timelines.ts";
+import { connect, type Readings } from "../host/timelines.ts";
 import { type Keeper, Lane, type TimerEntry } from "./timer_entry.ts";
-import { WallWatch } from "./wall_watch.ts";
+import { WallWatch } from "../plans/wall_watch.ts";
 
 /** How many timers one wake-up files again before the event loop gets a turn. */
 const MAX_MOVES = 16_384;

@@ -1,4 +1,4 @@
-import type { Alarm } from "./clock_types.ts";
+import type { Alarm } from "../../clock.ts";
 import { type Host, startHostTimer } from "./host.ts";
 import { retry } from "./retry.ts";
 

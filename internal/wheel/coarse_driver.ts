@@ -1,5 +1,5 @@
 import { Driver } from "./driver.ts";
-import { seam } from "./seam.ts";
+import { seam } from "../host/seam.ts";
 import { Lane, type TimerEntry } from "./timer_entry.ts";
 
 /**

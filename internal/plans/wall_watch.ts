@@ -1,7 +1,7 @@
 // A timer that follows the wall clock sits at the tick where its date is expected. A jump back is
 // caught when that tick comes, and a jump forward here.
 
-import type { Readings } from "./timelines.ts";
+import type { Readings } from "../host/timelines.ts";
 
 /** How often the wall clock is looked at while a timer follows it. */
 const WATCH_MS = 30_000;
