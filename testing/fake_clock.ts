@@ -250,6 +250,10 @@ export class FakeClock implements Clock {
         else if (chances-- > 0) await new Promise<void>(realImmediate);
         else throw timeline.deadlock();
       }
+      for (; timeline.midRing; await turns.next()) {
+        timeline.checkChain(rings++, MAX_ASYNC_RINGS);
+        timeline.step();
+      }
     } finally {
       timeline.advancing = false;
       turns.close();

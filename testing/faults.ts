@@ -62,6 +62,7 @@ export function checkFaults(faults: Fault[]): Fault[] {
 export function injectFaults(timeline: Timeline, source: FaultSource): Struck[] {
   const struck: Struck[] = [];
   let rings = 0;
+  timeline.interleaves = false;
   timeline.deliver = (alarm: FakeAlarm): boolean => {
     const { time } = alarm, ring = rings++, kind = source.kind(ring);
     const hostTimer = alarm.kind !== "alarm";
@@ -74,10 +75,14 @@ export function injectFaults(timeline: Timeline, source: FaultSource): Struck[] 
     };
     if (kind === "late") return timeline.ringAt(time + strike(source.ms(ring)), alarm);
     if (kind === "early") return timeline.ringAt(time - strike(source.ms(ring)), alarm);
-    const ran = timeline.ringAt(time, alarm);
-    if (kind === "double") return (strike(0), timeline.ring(alarm) || ran);
-    timeline.reach(time + strike(source.ms(ring)));
-    return ran;
+    return timeline.ringAt(time, alarm, () => {
+      if (kind === "stall") {
+        timeline.reach(time + strike(source.ms(ring)));
+        return false;
+      }
+      strike(0);
+      return timeline.ring(alarm);
+    });
   };
   return struck;
 }

@@ -1,4 +1,4 @@
-import type { Alarm } from "../clock.ts";
+import type { ResumableAlarm } from "../clock.ts";
 import { checkDelay } from "../internal/helpers/check.ts";
 import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 import { describe, type Origin } from "./origin.ts";
@@ -9,6 +9,17 @@ export interface FakeAlarm extends Timed {
   /** `"alarm"`, or the host function that it stands for. Those are never early, and never double. */
   readonly kind: string;
   readonly origin: Origin;
+}
+
+/** What follows a ring: a stall, or a second ring. It returns whether a callback ran. */
+type Sequel = () => boolean;
+
+/** A ring that has begun. It has several parts if its alarm calls `resume`. */
+interface Ring {
+  readonly alarm: FakeAlarm;
+  /** The time of its first part. */
+  readonly began: number;
+  sequel: Sequel | undefined;
 }
 
 /** Rings with no callback, such as looks at the wall clock for `at`: enough for 19 years of those. */
@@ -23,12 +34,15 @@ export type Steps<T> = Generator<void, T>;
 /** Fake time and its alarms. */
 export class Timeline {
   now: number;
-  /** Whether an alarm is ringing, and so whether the caller is a callback. */
-  ringing = false;
   /** Whether an async advance is under way, and so whether the caller is a continuation. */
   advancing = false;
   /** Brings the time up to the first alarm and rings it. `explore` puts a faulty one here. */
   deliver: (alarm: FakeAlarm) => boolean = (alarm) => this.ringAt(alarm.time, alarm);
+  /** Whether earlier alarms may ring between the parts of a ring. */
+  interleaves = true;
+  #current: Ring | undefined;
+  /** The rings that have a part to come. */
+  readonly #unfinished = new Map<FakeAlarm, Ring>();
   readonly #alarms = new TimeHeap<FakeAlarm>();
   /** When the last ring began. A callback may have stalled since. */
   #lastRing = 0;
@@ -38,12 +52,22 @@ export class Timeline {
     this.now = now;
   }
 
+  /** Whether an alarm is ringing, and so whether the caller is a callback. */
+  get ringing(): boolean {
+    return this.#current !== undefined;
+  }
+
+  /** Whether a ring has a part to come. No advance comes to rest until it is over. */
+  get midRing(): boolean {
+    return this.#unfinished.size > 0;
+  }
+
   /** The alarms that are set, soonest first. */
   get alarms(): FakeAlarm[] {
     return this.#alarms.sorted();
   }
 
-  createAlarm(ring: () => boolean, kind: string, origin: Origin): Alarm {
+  createAlarm(ring: () => boolean, kind: string, origin: Origin): ResumableAlarm {
     const alarm: FakeAlarm = { ring, kind, origin, time: Infinity, order: 0, index: -1 };
     return {
       set: (time: number): void => {
@@ -52,6 +76,9 @@ export class Timeline {
         else this.#alarms.set(alarm, time);
       },
       clear: (): void => this.#alarms.delete(alarm),
+      resume: (): void => {
+        if (this.#current?.alarm === alarm) this.#unfinished.set(alarm, this.#current);
+      },
     };
   }
 
@@ -61,21 +88,47 @@ export class Timeline {
   }
 
   /** Uses up an alarm's setting, and rings it at `time`. */
-  ringAt(time: number, alarm: FakeAlarm): boolean {
+  ringAt(time: number, alarm: FakeAlarm, sequel?: Sequel): boolean {
     this.reach(time);
     this.#lastRing = this.now;
     this.#lastRung = alarm;
     this.#alarms.delete(alarm);
-    return this.ring(alarm);
+    return this.ring(alarm, sequel);
   }
 
-  ring(alarm: FakeAlarm): boolean {
-    this.ringing = true;
-    try {
-      return alarm.ring();
-    } finally {
-      this.ringing = false;
+  /** Rings an alarm now, and leaves its setting as it is. */
+  ring(alarm: FakeAlarm, sequel?: Sequel): boolean {
+    return this.#ringPart({ alarm, began: this.now, sequel });
+  }
+
+  /** Goes on with an unfinished ring, or rings the first alarm. Returns whether a callback ran. */
+  step(): boolean {
+    const first = this.#alarms.first;
+    for (const ring of this.#unfinished.values()) {
+      const { alarm } = ring;
+      const isOver = alarm.index < 0 || alarm.time > ring.began;
+      if (!isOver && this.interleaves && alarm !== first) continue;
+      this.#unfinished.delete(alarm);
+      if (isOver) return ring.sequel?.() ?? false;
+      this.#alarms.delete(alarm);
+      return this.#ringPart(ring);
     }
+    return this.deliver(first!);
+  }
+
+  #ringPart(ring: Ring): boolean {
+    let ran: boolean;
+    this.#current = ring;
+    try {
+      ran = ring.alarm.ring();
+    } catch (error) {
+      ring.sequel = undefined; // an error leaves the time where it happened
+      throw error;
+    } finally {
+      this.#current = undefined;
+    }
+    if (ring.sequel === undefined || this.#unfinished.has(ring.alarm)) return ran;
+    return ring.sequel() || ran;
   }
 
   /** Rings each alarm up to `target`, and rests there. */
@@ -110,9 +163,9 @@ export class Timeline {
   ringUntilCallback(limit: number): boolean {
     for (let rings = 0;; rings++) {
       const first = this.#alarms.first;
-      if (first === undefined || first.time > limit) return false;
+      if (!this.midRing && (first === undefined || first.time > limit)) return false;
       this.checkChain(rings, MAX_IDLE_RINGS);
-      if (this.deliver(first)) return true;
+      if (this.step()) return true;
     }
   }
 
