@@ -11,13 +11,12 @@ import { errorFor } from "../async/errors.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
 import { type Flight, land } from "./in_flight.ts";
-import { isUpgraded } from "./served_request.ts";
-import { forbidUpgrade, inPlaceOfUpgrade, mayBeUpgrading, SWITCHING_PROTOCOLS } from "./upgrade.ts";
+import { type OnTimeout, timeoutResponse } from "./responses.ts";
+import { isUpgraded, mayUpgrade } from "./served_request.ts";
+import { forbidUpgrade, inPlaceOfUpgrade, SWITCHING_PROTOCOLS } from "./upgrade.ts";
 
 /** The status that nginx logs when a client leaves. No client ever sees it. */
 const CLIENT_CLOSED_REQUEST = 499;
-
-export type OnTimeout = (request: Request, reason: FireReason) => Response | Promise<Response>;
 
 export class Exchange implements AbortWatcher, Flight, Watcher {
   readonly request: Request;
@@ -28,6 +27,7 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
   older: Flight | undefined;
   newer: Flight | undefined;
   readonly #onTimeout: OnTimeout;
+  readonly #mayUpgrade: boolean;
   #state: "open" | "overdue" | "answered" = "open";
   #overdueBy: FireReason = "due";
   #clientSignal: AbortSignal | undefined;
@@ -36,6 +36,7 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
   constructor(request: Request, wheel: Wheel, onTimeout: OnTimeout) {
     this.request = request;
     this.#onTimeout = onTimeout;
+    this.#mayUpgrade = mayUpgrade(request);
     this.timer = wheel.timer<Exchange>(Exchange.#fired, this);
     this.response = new Promise((resolve) => this.#resolve = resolve);
   }
@@ -46,7 +47,7 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
 
   returned(response: Response): void {
     if (this.#state === "answered") return discard(response);
-    if (response?.status === SWITCHING_PROTOCOLS || !isUpgraded(this.request)) {
+    if (response?.status === SWITCHING_PROTOCOLS || !this.#isUpgraded()) {
       return this.#answer(response);
     }
     this.#answerUpgraded(() => response);
@@ -54,47 +55,48 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
 
   threw(error: unknown): void {
     if (this.#state === "answered") return;
-    if (!isUpgraded(this.request)) return this.#answer(Promise.reject(error));
+    if (!this.#isUpgraded()) return this.#answer(Promise.reject(error));
     const overdue = this.#state === "overdue";
     this.#answerUpgraded(() => overdue ? this.#timeoutResponse() : Promise.reject(error));
   }
 
   watch(): void {
     const signal = this.#clientSignal = signalOf(this.request);
-    if (signal.aborted) this.aborted();
+    if (signal.aborted) this.#disconnected();
     else watchAbort(signal, this);
   }
 
   /** The client's signal has aborted. */
   aborted(): void {
-    // An upgrade aborts it too, just before the request shows that it was upgraded.
-    if (!mayBeUpgrading(this.request)) this.#disconnected();
-    else queueMicrotask(() => isUpgraded(this.request) || this.#disconnected());
+    // Deno also aborts it in the middle of closing the request. Until that is over, the request
+    // does not show an upgrade, and neither this code nor the handler's listeners may read it.
+    if (this.#mayUpgrade) queueMicrotask(() => this.#disconnected());
+    else this.#disconnected();
   }
 
   static #fired({ data: exchange }: Timer<Exchange>, reason: FireReason): void {
     exchange.#overdueBy = reason;
-    if (isUpgraded(exchange.request)) exchange.#state = "overdue";
+    if (exchange.#isUpgraded()) exchange.#state = "overdue";
     else exchange.#answerInstead(exchange.#timeoutResponse());
     exchange.controller.abort(errorFor(reason));
   }
 
   #disconnected(): void {
-    if (this.#state !== "open") return;
+    if (this.#state !== "open" || this.#isUpgraded()) return;
     this.#answerInstead(new Response(null, { status: CLIENT_CLOSED_REQUEST }));
     this.controller.abort(this.#clientSignal!.reason);
   }
 
+  #isUpgraded(): boolean {
+    return this.#mayUpgrade && isUpgraded(this.request);
+  }
+
   #timeoutResponse(): Response | Promise<Response> {
-    try {
-      return this.#onTimeout.call(undefined, this.request, this.#overdueBy);
-    } catch (error) {
-      return Promise.reject(error);
-    }
+    return timeoutResponse(this.#onTimeout, this.request, this.#overdueBy);
   }
 
   #answerInstead(response: Response | Promise<Response>): void {
-    forbidUpgrade(this.request);
+    if (this.#mayUpgrade) forbidUpgrade(this.request);
     this.#answer(response);
   }
 

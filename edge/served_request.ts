@@ -1,35 +1,87 @@
-// Two things to know of each request from `Deno.serve`. Through `Request` they cost a tenth of a small
-// handler's time, so Deno's own record of the request is asked first, where it looks as expected.
+// What can be learnt of a request from `Deno.serve`.
+//
+// Deno closes a request when it is upgraded or answered, and code outside `withTimeout` may answer
+// it at any time. Most reads of a closed request throw, so each read here allows for that. While
+// Deno is closing a request it aborts `request.signal`, and a read from that signal's listener makes
+// Deno 2.9.6 panic.
+//
+// Reading headers through `Request` costs a tenth of a small handler's time. So Deno's private
+// record of the request is asked first, and the public way is used if the record is not as expected.
 
 /** `InnerRequest` in Deno's ext/http/00_serve.ts. */
-type Inner = Record<symbol, unknown> & { header?(name: string): string | null };
-
-let innerKey: symbol | undefined, upgradedKey: symbol | undefined;
-
-function keyOf(object: object, description: string): symbol | undefined {
-  return Object.getOwnPropertySymbols(object).find((key) => key.description === description);
+interface RequestRecord {
+  [key: symbol]: unknown;
+  header?(name: string): string | null;
 }
 
-function innerOf(request: Request): Inner | undefined {
-  const key = innerKey ??= keyOf(request, "request"), inner = key && Object(request)[key];
-  if (!inner) return undefined;
-  upgradedKey ??= keyOf(Object.getPrototypeOf(inner) ?? inner, "_upgraded");
-  return upgradedKey && upgradedKey in inner ? inner : undefined;
+let recordKey: symbol | undefined;
+let upgradedKey: symbol | undefined;
+
+/** False if `Deno.upgradeWebSocket` is sure to refuse the request. Ask before the handler runs. */
+export function mayUpgrade(request: Request): boolean {
+  return upgradedOnRecord(request) !== undefined || asksForUpgrade(request);
 }
 
-/** Whether the handler has taken over the connection, which closes the request. */
+/** Whether a handler has taken over the connection. */
 export function isUpgraded(request: Request): boolean {
-  if (innerOf(request)?.[upgradedKey!] === false) return false;
+  return upgradedOnRecord(request) ?? (asksForUpgrade(request) && isClosed(request));
+}
+
+/** Whether the request was upgraded or answered. Asking takes an unread body from the server. */
+export function isClosed(request: Request): boolean {
   try {
-    // Touching a body that exists would take it from the server.
-    if (request.method === "GET" || request.headers.has("upgrade")) request.body;
+    request.body;
     return false;
   } catch {
-    return request instanceof Request;
+    return true;
   }
 }
 
-/** Deno does not tell the protocol, but HTTP/1.1 must have a host header and HTTP/2 need not. */
+/**
+ * Whether the request is open and has no host header, which HTTP/1.1 requires. Deno does not tell
+ * the protocol, so an HTTP/2 request that has the header is missed.
+ */
 export function isHttp2(request: Request): boolean {
-  return (innerOf(request)?.header?.("host") ?? request.headers.get("host")) === null;
+  try {
+    return (recordOf(request)?.header?.("host") ?? request.headers.get("host")) === null;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether the request is open, and its method allows a body. */
+export function mayHaveBody(request: Request): boolean {
+  try {
+    return request.method !== "GET" && request.method !== "HEAD";
+  } catch {
+    return false;
+  }
+}
+
+function asksForUpgrade(request: Request): boolean {
+  try {
+    return request.headers?.has("upgrade") === true;
+  } catch {
+    return true; // it is closed, and an upgrade may be why
+  }
+}
+
+/** `undefined` if the request has no record that tells. */
+function upgradedOnRecord(request: Request): boolean | undefined {
+  const record = recordOf(request);
+  if (record === undefined) return undefined;
+  upgradedKey ??= symbolOf(Object.getPrototypeOf(record) ?? record, "_upgraded");
+  const upgraded = upgradedKey && record[upgradedKey];
+  // Before Deno 2.5.2, it is a function once the request is upgraded.
+  if (typeof upgraded === "function") return true;
+  return typeof upgraded === "boolean" ? upgraded : undefined;
+}
+
+function recordOf(request: Request): RequestRecord | undefined {
+  recordKey ??= symbolOf(request, "request");
+  return recordKey && Object(request)[recordKey];
+}
+
+function symbolOf(object: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(object).find((key) => key.description === description);
 }

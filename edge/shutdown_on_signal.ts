@@ -4,7 +4,7 @@ import { disposable } from "../internal/helpers/protocols.ts";
 import { Wheel } from "../mod.ts";
 import { untilAnswered } from "./in_flight.ts";
 import { deno, IS_DENO_2_9_OR_LATER, type StopSignal } from "./runtime.ts";
-import { isHttp2, isUpgraded } from "./served_request.ts";
+import { isHttp2, isUpgraded, mayHaveBody } from "./served_request.ts";
 
 /** How long the server gets to send the last responses. An endless stream would hold it for ever. */
 const FLUSH_MS = 500;
@@ -125,5 +125,5 @@ async function stop(
  */
 function hurtByShutdown(request: Request): boolean {
   if (isUpgraded(request)) return false;
-  return isHttp2(request) || (IS_DENO_2_9_OR_LATER && !/^(GET|HEAD)$/.test(request.method));
+  return isHttp2(request) || (IS_DENO_2_9_OR_LATER && mayHaveBody(request));
 }

@@ -2,21 +2,24 @@
 // gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
 
 import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
-import { isUpgraded } from "./served_request.ts";
 
 export const SWITCHING_PROTOCOLS = 101;
 
-/** Whether the request is upgraded, or could be. */
-export function mayBeUpgrading(request: Request): boolean {
-  return isUpgraded(request) || request.headers?.has("upgrade");
+/**
+ * Has a later `upgradeWebSocket` throw, as the server may be yet to see the request's answer. It
+ * hides the upgrade header, and reads nothing now, since the request may be closed.
+ */
+export function forbidUpgrade(request: Request): void {
+  if (Object.hasOwn(request, "headers")) return;
+  Object.defineProperty(request, "headers", { get: headersWithoutUpgrade, configurable: true });
 }
 
-/** Has a later `upgradeWebSocket` throw, as the server may be yet to see the request's answer. */
-export function forbidUpgrade(request: Request): void {
-  if (!request.headers?.has("upgrade")) return;
-  const headers = new Headers(request.headers);
+function headersWithoutUpgrade(this: Request): Headers {
+  const original: Headers = Reflect.get(Object.getPrototypeOf(this), "headers", this);
+  if (!original.has("upgrade")) return original;
+  const headers = new Headers(original);
   headers.delete("upgrade");
-  Object.defineProperty(request, "headers", { value: headers, configurable: true });
+  return headers;
 }
 
 /**

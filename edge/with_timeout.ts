@@ -5,6 +5,7 @@ import type { FireReason, Wheel } from "../mod.ts";
 import { planWatch } from "./disconnect.ts";
 import { Exchange } from "./exchange.ts";
 import { isStopping, takeOff } from "./in_flight.ts";
+import { defaultOnTimeout, timeoutResponse, unavailable } from "./responses.ts";
 
 /** What a handler under {@linkcode withTimeout} gets beside its request. */
 export interface HandlerContext<Info> {
@@ -58,7 +59,7 @@ export function withTimeout<Info>(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response> {
-  const wheel = wheelIn(options), { ms, onTimeout = timeoutResponse, watchAfterMs } = options;
+  const wheel = wheelIn(options), { ms, onTimeout = defaultOnTimeout, watchAfterMs } = options;
   checkFunction("handler", handler);
   checkFunction("onTimeout", onTimeout);
   if (typeof ms !== "function") checkDelay("ms", ms, wheel.maxDelayMs);
@@ -71,7 +72,7 @@ export function withTimeout<Info>(
     // `Deno.serve` is recognised by its second argument.
     const served = typeof info === "object" && info !== null && "completed" in info;
     if (wheel.closed || (served && isStopping())) {
-      return new Promise((resolve) => resolve(onTimeout(request, "shutdown")));
+      return Promise.resolve(timeoutResponse(onTimeout, request, "shutdown"));
     }
     const exchange = new Exchange(request, wheel, onTimeout);
     try {
@@ -98,12 +99,4 @@ export function withTimeout<Info>(
     }
     return exchange.response;
   };
-}
-
-function timeoutResponse(_request: Request, reason: FireReason): Response {
-  return reason === "due" ? new Response("Gateway Timeout", { status: 504 }) : unavailable();
-}
-
-function unavailable(): Response {
-  return new Response("Service Unavailable", { status: 503 });
 }

@@ -4,6 +4,28 @@ export const ROOT = new URL("../../", import.meta.url);
 /** Whether the tests run on the version of Deno Deploy. */
 export const OLD = Deno.version.deno.startsWith("2.5.");
 
+/** Whether the tests run on this version of Deno, or a later one. */
+export function denoIsAtLeast(version) {
+  return Deno.version.deno.localeCompare(version, "en", { numeric: true }) >= 0;
+}
+
+/** The ways to run a server: the words for a test's name, and the flags. */
+export const SERVER_MODES = [["", []]];
+if (denoIsAtLeast("2.9.0")) {
+  SERVER_MODES.push([" with no legacy abort", ["--unstable-no-legacy-abort"]]);
+}
+
+/** A test whose steps run at once, for steps that mostly wait on processes of their own. */
+export function sideBySide(name, steps) {
+  // A step's sanitizers would see the work of the others. Those of the whole test still run.
+  const unchecked = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
+  Deno.test(name, async (test) => {
+    await Promise.all(
+      Object.entries(steps).map(([name, fn]) => test.step({ name, fn, ...unchecked })),
+    );
+  });
+}
+
 /** Starts the Deno that runs the tests, in the project's folder. It is killed if it hangs. */
 export function spawnDeno(args, { script = "", env = {}, deno = Deno.execPath() } = {}) {
   const child = new Deno.Command(deno, {
@@ -32,12 +54,17 @@ export function spawnDeno(args, { script = "", env = {}, deno = Deno.execPath() 
     clearTimeout(watchdog);
     return { code, ...output };
   });
-  /** Waits until the standard output matches, and gives the match. */
+  /** Waits until the standard output has a text, or matches a pattern. Gives the match. */
   const printed = (pattern) =>
     new Promise((resolve, reject) => {
       const watcher = () => {
-        const match = output.stdout.match(pattern);
-        if (match) resolve(match), watchers.delete(watcher);
+        const { stdout } = output;
+        const match = typeof pattern === "string"
+          ? stdout.includes(pattern)
+          : stdout.match(pattern);
+        if (!match) return;
+        watchers.delete(watcher);
+        resolve(match);
       };
       watchers.add(watcher);
       watcher();

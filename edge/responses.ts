@@ -1,0 +1,35 @@
+// The responses that `withTimeout` gives in a handler's place.
+
+import type { FireReason } from "../mod.ts";
+import { isClosed } from "./served_request.ts";
+
+export type OnTimeout = (request: Request, reason: FireReason) => Response | Promise<Response>;
+
+export function defaultOnTimeout(_request: Request, reason: FireReason): Response {
+  return reason === "due" ? new Response("Gateway Timeout", { status: 504 }) : unavailable();
+}
+
+export function unavailable(): Response {
+  return new Response("Service Unavailable", { status: 503 });
+}
+
+/** Calls `onTimeout`. It never throws, but the result may reject. */
+export function timeoutResponse(
+  onTimeout: OnTimeout,
+  request: Request,
+  reason: FireReason,
+): Response | Promise<Response> {
+  // `onTimeout` fails if it reads a request that something else has answered. Nothing may be
+  // waiting for the result then, and a rejection would end the process.
+  function recover(error: unknown): Response {
+    if (!isClosed(request)) throw error;
+    console.error(error);
+    return defaultOnTimeout(request, reason);
+  }
+  try {
+    const result = onTimeout(request, reason);
+    return result instanceof Response ? result : Promise.resolve(result).catch(recover);
+  } catch (error) {
+    return Promise.reject(error).catch(recover);
+  }
+}
