@@ -1,56 +1,93 @@
-// Runs the tests, examples and docs of the released commit against today's source. Its arguments
-// go to `deno test`. With none, the released examples are type-checked too.
+// Checks that programs written against each release still work on today's source. It runs the
+// release's tests, examples and docs, and type-checks its examples and tests/compat/.
+//
+//   deno task test:released                          all of it
+//   deno task test:released types                    the type checks alone
+//   deno task test:released ad3fa9e tests/edge       some paths, of one release or of each
+//   deno task test:released --filter Sleep           other arguments go to `deno test`
+//
+// With a path or a flag, types are not checked.
 
 import config from "../deno.json" with { type: "json" };
-import { checkOutRelease } from "./checkout.ts";
-import { command } from "./runtimes.ts";
+import { checkOutRelease, type Release, RELEASES } from "./checkout.ts";
+import { type Exception, EXCEPTIONS } from "./released_exceptions.ts";
+import { command, ROOT } from "./runtimes.ts";
 
-const INTERNALS = "it uses internals";
+const TESTED = ["tests", "examples", "docs", "README.md"];
 
-/** All that is left out: a path, the names of its tests unless it is the whole path, and why. */
-const LEFT_OUT: [path: string, tests: RegExp | undefined, why: string][] = [
-  ["tests/std", undefined, "it needs JSR"],
-  ["tests/handoff", undefined, "it needs PostgreSQL"],
-  ["tests/package", undefined, "it needs a package build"],
-  ["tests/testing/assert_wheel_valid_test.ts", undefined, INTERNALS],
-  ["tests/core/alarm_test.ts", /while a cascade is partly done/, INTERNALS],
-  ["tests/testing/install_test.ts", /goes back to its real timers|keeps its ref/, INTERNALS],
-  ["tests/async/cleanup_test.ts", /Sleep that is abandoned/, INTERNALS],
-  ["tests/core/calendar_test.ts", /next gives no date/, "a later `undefined` ends a schedule"],
-  [
-    "tests/core/model_test.ts",
-    /at (0.1|1|5|1000) ms a tick/,
-    "its model takes rounding to a tick for a missed period",
-  ],
-];
+const named = RELEASES.filter((release) => Deno.args.includes(release));
+const paths = Deno.args.filter((arg) => TESTED.includes(arg.split("/")[0]));
+const flags = Deno.args.filter((arg) => ![...named, ...paths, "types"].includes(arg));
+const typesOnly = Deno.args.includes("types");
+const checksTypes = typesOnly || paths.length + flags.length === 0;
 
-const dir = await checkOutRelease(
-  ..."tests examples docs README.md deno.json deno.lock".split(" "),
-);
-const source = config.publish.include.filter((path) => !/^docs|\.(md|json)$/.test(path));
-await command(["sh", "-c", `cp -r ${source.join(" ")} "$0"`, dir]);
+let failed = false;
+for (const release of named.length > 0 ? named : RELEASES) {
+  console.log(`Release ${release}`);
+  const dir = await withTodaysSource(release);
+  if (checksTypes) {
+    await run(["check", `tests/compat/${release}.ts`], ROOT);
+    await run(["check", "examples"], dir);
+  }
+  if (!typesOnly) await runTests(release, dir);
+}
+Deno.exit(failed ? 1 : 0);
 
-for (const [path, tests, why] of LEFT_OUT) {
-  console.log(`Left out: ${path}${tests ? ` ${tests}` : ""}: ${why}`);
-  if (tests) await ignore(`${dir}/${path}`, tests);
-  else await Deno.remove(`${dir}/${path}`, { recursive: true });
+/** Makes a folder that has all of a release but its source, and today's source in its place. */
+async function withTodaysSource(release: Release): Promise<string> {
+  const dir = await checkOutRelease(release);
+  const source = config.publish.include.filter((path) => !/^docs|\.(md|json)$/.test(path)).join(
+    " ",
+  );
+  await command(["sh", "-c", `rm -rf ${source}`], dir);
+  await command(["sh", "-c", `cp -r ${source} "$0"`, dir]);
+  return dir;
 }
 
-if (Deno.args.length === 0) await command([Deno.execPath(), "check", "examples"], dir);
-const paths = ["tests", "examples", "docs", "README.md"];
-const args = ["test", "-A", "--no-check", "--doc", ...Deno.args, ...paths];
-Deno.exit((await new Deno.Command(Deno.execPath(), { args, cwd: dir }).spawn().status).code);
+async function runTests(release: Release, dir: string): Promise<void> {
+  for (const exception of EXCEPTIONS[release]) await makeException(dir, exception);
+  const present = (paths.length > 0 ? paths : TESTED).filter((path) => exists(`${dir}/${path}`));
+  if (present.length === 0) {
+    console.log(`${release} has none of: ${paths.join(" ")}`);
+    failed = true;
+    return;
+  }
+  const options = ["-A", "--no-check", "--lock=deno.lock", "--doc", "--parallel", ...flags];
+  await run(["test", ...options, ...present], dir);
+}
 
-/** Has a file ignore some of its tests, and drops its import of internals so that the rest can run. */
-async function ignore(file: string, tests: RegExp): Promise<void> {
-  const text = (await Deno.readTextFile(file))
-    .replace(/^import \{ schedulerOf \}.*/m, "")
-    .replaceAll("Deno.test(", "testUnlessLeftOut(");
-  await Deno.writeTextFile(
-    file,
-    `${text}
-    function testUnlessLeftOut(name, ...rest) {
-      (${tests}.test(name) ? Deno.test.ignore : Deno.test)(name, ...rest);
-    }`,
-  );
+async function makeException(dir: string, exception: Exception): Promise<void> {
+  const { path, why, tests, replace } = exception;
+  const file = `${dir}/${path}`;
+  const what = tests ? `Left out: ${tests} in` : replace ? "Adapted:" : "Left out:";
+  console.log(`${what} ${path}: ${why}`);
+  if (!tests && !replace) return await Deno.remove(file, { recursive: true });
+
+  let text = await Deno.readTextFile(file);
+  for (const [from, to] of replace ?? []) {
+    if (!from.test(text)) throw new Error(`Cannot adapt ${path}: ${from} was not found`);
+    text = text.replace(from, to);
+  }
+  if (tests) {
+    text = `${text.replaceAll("Deno.test(", "testUnlessLeftOut(")}
+      function testUnlessLeftOut(name, ...rest) {
+        (${tests}.test(name) ? Deno.test.ignore : Deno.test)(name, ...rest);
+      }`;
+  }
+  await Deno.writeTextFile(file, text);
+}
+
+/** Runs Deno with its output shown, and notes a failure. */
+async function run(args: string[], cwd: string): Promise<void> {
+  const { success } = await new Deno.Command(Deno.execPath(), { args, cwd }).spawn().status;
+  if (!success) failed = true;
+}
+
+function exists(path: string): boolean {
+  try {
+    Deno.statSync(path);
+    return true;
+  } catch {
+    return false;
+  }
 }

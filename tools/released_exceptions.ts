@@ -1,0 +1,93 @@
+// Every way in which a release's tests are not run as they were written. A test may be left out only
+// if it asserts a wrong result, or if it uses internals and today's tests keep its behaviour. Where
+// only some lines use internals, those lines are replaced and the rest of the test runs.
+
+import type { Release } from "./checkout.ts";
+
+export interface Exception {
+  /** A file or folder. With neither `tests` nor `replace`, all of it is left out. */
+  path: string;
+  why: string;
+  /** The names of the tests to leave out. */
+  tests?: RegExp;
+  /** Text to replace. It must be found. */
+  replace?: [from: RegExp, to: string][];
+}
+
+const INTERNALS = "it uses internals";
+const IMPORT_OF_INTERNALS = /^ *import \{ (schedulerOf|rulesOf) \}.*\n/m;
+const ASSERTION_ON_INTERNALS = /^ *assert\.\w+\((schedulerOf|rulesOf)\(.*\n/m;
+
+const IN_BOTH: Exception[] = [
+  { path: "tests/std", why: "it needs JSR" },
+  { path: "tests/handoff", why: "it needs PostgreSQL" },
+  { path: "tests/package", why: "it needs a package build" },
+  { path: "tests/testing/assert_wheel_valid_test.ts", why: INTERNALS },
+  {
+    path: "tests/core/alarm_test.ts",
+    why: "one assertion uses internals",
+    replace: [[IMPORT_OF_INTERNALS, ""], [ASSERTION_ON_INTERNALS, ""]],
+  },
+  {
+    path: "tests/testing/install_test.ts",
+    why: "that test, and one assertion of another, use internals",
+    tests: /keeps its ref/,
+    replace: [[IMPORT_OF_INTERNALS, ""], [ASSERTION_ON_INTERNALS, ""]],
+  },
+];
+
+export const EXCEPTIONS: Record<Release, Exception[]> = {
+  e0e0fc9: [
+    ...IN_BOTH,
+    {
+      path: "tests/core/alarm_test.ts",
+      why: "it counts the wake-ups of a cascade, and a diff of its long lists would exhaust memory",
+      replace: [
+        [/rings < 11/, "rings < 20"],
+        [/assert\.deepEqual\((.*), expected\)/g, "assert.ok(String($1) === String(expected))"],
+      ],
+    },
+    {
+      path: "tests/async/cleanup_test.ts",
+      why: "it counts the Sleeps that are left through internals, so weak references count them",
+      replace: [
+        [IMPORT_OF_INTERNALS, ""],
+        [
+          /, \{ shutdownListeners \} = schedulerOf\(wheel\);/,
+          `, abandoned = [];
+          const shutdownListeners = {
+            get size() { return 1 + abandoned.filter((ref) => ref.deref()).length; },
+          };`,
+        ],
+        [
+          /new Sleep\(undefined, \{ wheel \}\)\.wait\(\);/,
+          `{
+            const sleep = new Sleep(undefined, { wheel });
+            abandoned.push(new WeakRef(sleep), new WeakRef(sleep.wait()));
+          }`,
+        ],
+      ],
+    },
+    {
+      path: "tests/core/calendar_test.ts",
+      why: "a later `undefined` ends a schedule, as docs/upgrading.md says",
+      tests: /next gives no date/,
+    },
+    {
+      path: "tests/core/model_test.ts",
+      why: "its model takes rounding to a tick for a missed period; the next release's runs",
+      tests: /at (0.1|1|5|1000) ms a tick/,
+    },
+  ],
+  ad3fa9e: [
+    ...IN_BOTH,
+    { path: "tests/core/host_alarm_test.ts", why: INTERNALS },
+    { path: "tests/imports_test.ts", why: "it is about the layout of the internals" },
+    {
+      path: "tests/core/coarse_test.ts",
+      why: INTERNALS,
+      tests: /asks nothing of the rules|leaves the timer in its slot/,
+      replace: [[IMPORT_OF_INTERNALS, ""]],
+    },
+  ],
+};
