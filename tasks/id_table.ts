@@ -19,7 +19,10 @@ export class IdTable<T extends { readonly id: number }> {
 
   add(item: T): void {
     let page = this.#pages.get(pageOf(item.id));
-    if (!page) this.#pages.set(pageOf(item.id), page = { items: new Array(PAGE_SIZE), count: 0 });
+    if (!page) {
+      page = { items: new Array(PAGE_SIZE), count: 0 };
+      this.#pages.set(pageOf(item.id), page);
+    }
     page.items[item.id % PAGE_SIZE] = item;
     page.count++;
   }
@@ -28,7 +31,8 @@ export class IdTable<T extends { readonly id: number }> {
     if (!this.get(id)) return;
     const page = this.#pages.get(pageOf(id))!;
     page.items[id % PAGE_SIZE] = undefined;
-    if (--page.count === 0) this.#pages.delete(pageOf(id));
+    page.count--;
+    if (page.count === 0) this.#pages.delete(pageOf(id));
   }
 
   values(): T[] {

@@ -1,14 +1,17 @@
-import { isNamed, timeoutError } from "../async/errors.ts";
+import { timeoutError } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
 import { checkBoolean, checkInteger, checkLimit, refuse } from "../internal/helpers/check.ts";
-import { type Timer, Wheel, WheelClosedError } from "../mod.ts";
-import { Agenda } from "./agenda.ts";
+import { type Wheel, WheelClosedError } from "../mod.ts";
+import { Agendas } from "./agenda.ts";
+import { Drain } from "./drain.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";
+import { execute, type Supervisor } from "./execute.ts";
 import { IdTable } from "./id_table.ts";
 import { Pool } from "./pool.ts";
 import { Reporter } from "./reporter.ts";
-import { abortReasonIn, type Failure, Run } from "./run.ts";
+import { Run } from "./run.ts";
 import { type Owner, Task } from "./task.ts";
+import { Timeouts } from "./timeouts.ts";
 import type {
   Job,
   TaskInfo,
@@ -18,21 +21,14 @@ import type {
   TaskShutdownResult,
 } from "./types.ts";
 
-/** A shutdown that has begun. */
-interface Drain {
-  result: Promise<TaskShutdownResult>;
-  resolve(result: TaskShutdownResult): void;
-  /** Tasks that are not yet due and are being waited for. */
-  awaited: Set<Task>;
-}
-
 /**
- * Keeps each task from its acceptance to its end. A task leaves by finishing or being cancelled,
- * so whatever is left at the end of a shutdown is unfinished.
+ * Keeps each task from its acceptance to its end, and moves it from state to state. A task leaves
+ * by finishing or being cancelled, so whatever is left at the end of a shutdown is unfinished.
  */
-export class Ledger implements Owner {
+export class Ledger implements Owner, Supervisor {
   readonly wheel: Wheel;
-  readonly agenda: Agenda;
+  readonly agendas: Agendas;
+  readonly timeouts: Timeouts;
   readonly reporter: Reporter;
   readonly pool: Pool<Task>;
   state: "ready" | "draining" | "terminated" = "ready";
@@ -40,21 +36,20 @@ export class Ledger implements Owner {
   readonly #maxQueued: number;
   #nextId: number;
   #drain: Drain | undefined;
-  /** For timeouts, which must work though the tasks' wheel is full or closed. */
-  #timeouts: Wheel | undefined;
 
   constructor(options: TaskSchedulerOptions) {
     this.wheel = wheelIn(options);
+    const { clock } = this.wheel;
     const { concurrency = Infinity, maxQueued = Infinity, autoRun = true, firstId = 1 } = options;
-    this.agenda = new Agenda(this.wheel.clock);
+    this.agendas = new Agendas(clock);
+    this.timeouts = new Timeouts(clock);
     this.reporter = new Reporter(options);
     checkLimit("concurrency", concurrency, 1);
-    this.pool = new Pool(
-      this.wheel.clock,
-      concurrency,
-      checkBoolean("autoRun", autoRun),
-      this.#prepare,
-    );
+    checkBoolean("autoRun", autoRun);
+    this.pool = new Pool<Task>(clock, concurrency, autoRun, {
+      claim: (task) => this.#claim(task),
+      execute: (task) => execute(task, this),
+    });
     this.#maxQueued = checkLimit("maxQueued", maxQueued, 0);
     this.#nextId = checkInteger("firstId", firstId, 0);
     if (!Number.isSafeInteger(firstId)) refuse("firstId", "a safe integer", firstId, true);
@@ -62,16 +57,7 @@ export class Ledger implements Owner {
 
   /** Makes a task and lets `start` set its timer. If anything throws, nothing has changed. */
   accept<T>(job: Job<T>, options: TaskOptions<T>, start: (task: Task) => void): number {
-    const queued = this.pool.queue.size;
-    if (this.state !== "ready") {
-      throw new SchedulerClosedError(`Cannot schedule a task: the scheduler is ${this.state}`);
-    }
-    if (this.wheel.closed) {
-      throw new WheelClosedError("Cannot schedule a task: the wheel has shut down");
-    }
-    if (queued > 0 && queued >= this.#maxQueued) {
-      throw new QueueFullError(`Cannot schedule a task: maxQueued is ${this.#maxQueued}`);
-    }
+    this.#checkAccepting();
     // The job is only ever given this task's data, which is a T.
     const task = new Task(this, this.#nextId, job as Job<unknown>, options);
     this.#nextId++; // first, since `start` may call a `next` that schedules a task itself
@@ -89,32 +75,32 @@ export class Ledger implements Owner {
     const task = this.#tasks.get(id);
     if (task === undefined || task.cancelled) return false;
     task.cancelled = true;
-    task.stopSingle();
+    task.single.stop();
     task.endRepeats();
     if (task.state === "queued") {
       this.pool.queue.remove(task);
-      task.move("withdraw");
+      task.moveTo("pending");
     }
     this.update(task);
-    task.run?.abort();
+    task.abort();
     this.#checkDrained();
     return true;
   }
 
   list(): TaskInfo[] {
-    return this.#inDueOrder().map((task) => task.info());
+    return this.#byDueDate().map((task) => task.info());
   }
 
   /** Moves a task that is neither queued nor running on to where it now belongs. */
   update(task: Task): void {
-    if (!task.awaitsSingleRun) this.#drain?.awaited.delete(task);
+    this.#drain?.update(task);
     if (task.state !== "pending") return;
-    if (task.cancelled || !(task.due || task.hasRunAhead)) {
-      task.move("end");
+    if (task.cancelled || !task.hasRunAhead) {
+      task.moveTo("ended");
       this.#tasks.delete(task);
-    } else if (task.due) {
-      task.move("due");
-      this.pool.queue.add(task);
+    } else if (task.isDue) {
+      task.moveTo("queued");
+      this.pool.queue.add(task, task.takeDueRun());
     }
   }
 
@@ -123,109 +109,76 @@ export class Ledger implements Owner {
     this.#checkDrained();
   }
 
-  shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
-    const drain = this.#drain ?? this.#beginDrain(pending);
-    if (this.state === "draining" && timeoutMs < Infinity) {
-      this.#afterTimeout(timeoutMs, () => this.#terminate(drain));
-    }
-    this.proceed();
-    return drain.result;
-  }
-
-  #afterTimeout(ms: number, callback: () => void): Timer {
-    this.#timeouts ??= new Wheel({ clock: this.wheel.clock, maxPending: Infinity });
-    return this.#timeouts.after(ms, callback);
-  }
-
-  readonly #prepare = (task: Task): () => Promise<void> | void => {
-    task.move("start");
-    const { id, data, dueAt } = task.info();
-    const run: Run = task.run = new Run({
-      id,
-      data,
-      dueAt,
-      isCancelled: () => task.cancelled,
-      cancel: () => this.cancel(id),
-      reschedule: (ms) => {
-        if (task.run !== run || task.cancelled || this.state === "terminated") return false;
-        task.after(ms, this.state === "ready" && !this.wheel.closed);
-        return true;
-      },
-    });
-    return () => task.inContext(() => this.#execute(task, run));
-  };
-
-  #execute(task: Task, run: Run): Promise<void> | void {
-    this.reporter.log("debug", `task ${task.id} starts`);
-    const limited = task.timeoutMs < Infinity && !run.aborted;
-    const timeout = limited ? this.#afterTimeout(task.timeoutMs, () => timeOut(task, run)) : void 0;
-    return run.execute(task.job, (failure) => {
-      timeout?.stop();
-      this.#finish(task, failure);
-    });
-  }
-
-  #finish(task: Task, failure: Failure): void {
-    if (isNamed(abortReasonIn(failure?.error), "WheelClosedError") && this.wheel.closed) {
-      this.reporter.log("warn", `task ${task.id} was cut short by the wheel's shutdown`);
-      task.interrupt();
-    } else if (failure) {
-      task.fail(failure.error);
-    } else {
-      this.reporter.log("debug", `task ${task.id} ends`);
-    }
+  finish(task: Task): void {
     task.run = undefined;
-    task.move("finish");
+    task.moveTo("pending");
     this.pool.release(task);
     this.update(task);
     this.proceed();
   }
 
-  #beginDrain(pending: TaskShutdownOptions["pending"]): Drain {
-    let resolve!: Drain["resolve"];
-    const result = new Promise<TaskShutdownResult>((settle) => resolve = settle);
-    const drain: Drain = this.#drain = { result, resolve, awaited: new Set() };
-    this.state = "draining";
-    for (const task of this.#inDueOrder()) {
-      task.stopRepeats();
-      if (pending === "cancel") task.stopSingle();
-      else if (pending === "run") task.hurry();
-      else drain.awaited.add(task);
-      this.update(task);
+  shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
+    if (!this.#drain) {
+      this.state = "draining";
+      this.#drain = new Drain();
+      this.#drain.begin(this.#byDueDate(), pending);
+      this.reporter.log("info", "shutting down");
     }
-    this.reporter.log("info", "shutting down");
-    return drain;
+    if (this.state === "draining" && timeoutMs < Infinity) {
+      this.timeouts.after(timeoutMs, () => this.#terminate());
+    }
+    this.proceed();
+    return this.#drain.result;
+  }
+
+  #checkAccepting(): void {
+    if (this.state !== "ready") {
+      throw new SchedulerClosedError(`Cannot schedule a task: the scheduler is ${this.state}`);
+    }
+    if (this.wheel.closed) {
+      throw new WheelClosedError("Cannot schedule a task: the wheel has shut down");
+    }
+    const queued = this.pool.queue.size;
+    if (queued > 0 && queued >= this.#maxQueued) {
+      throw new QueueFullError(`Cannot schedule a task: maxQueued is ${this.#maxQueued}`);
+    }
+  }
+
+  #claim(task: Task): void {
+    task.moveTo("running");
+    const run: Run = new Run(task, {
+      cancel: () => this.cancel(task.id),
+      reschedule: (ms) => task.run === run && this.#reschedule(task, ms),
+    });
+    task.run = run;
+  }
+
+  #reschedule(task: Task, ms: number): boolean {
+    if (task.cancelled || this.state === "terminated") return false;
+    task.runAfter(ms, this.state === "ready" && !this.wheel.closed);
+    return true;
   }
 
   #checkDrained(): void {
-    if (this.state !== "draining" || !this.pool.idle) return;
-    if (this.#drain!.awaited.size === 0) this.#terminate(this.#drain!);
+    if (this.state === "draining" && this.pool.idle && !this.#drain!.awaitsTasks) this.#terminate();
   }
 
-  #terminate(drain: Drain): void {
-    const tasks = this.#inDueOrder().filter((task) => !task.cancelled);
-    const unfinished = tasks.map((task) => task.info()), running = tasks.filter((task) => task.run);
+  #terminate(): void {
+    const tasks = this.#byDueDate().filter((task) => !task.cancelled);
+    const unfinished = tasks.map((task) => task.info());
+    const running = tasks.filter((task) => task.state === "running");
     this.state = "terminated";
     this.#tasks.clear();
     this.pool.close();
-    drain.awaited.clear();
-    this.#timeouts?.shutdown({ pending: "cancel" });
-    for (const task of tasks) task.stopSingle();
+    this.timeouts.close();
+    for (const task of tasks) task.single.stop();
     if (running.length > 0) this.reporter.log("warn", `timed out with ${running.length} running`);
-    for (const { run } of running) run?.abort(timeoutError());
+    for (const task of running) task.abort(timeoutError());
     this.reporter.log("info", `shut down with ${unfinished.length} tasks unfinished`);
-    drain.resolve({ unfinished });
+    this.#drain!.end({ unfinished });
   }
 
-  #inDueOrder(): Task[] {
+  #byDueDate(): Task[] {
     return this.#tasks.values().sort((a, b) => a.dueAt - b.dueAt || a.id - b.id);
   }
-}
-
-/** The failure is reported at once, since a job that ignores its signal may never end. */
-function timeOut(task: Task, run: Run): void {
-  if (run.aborted) return;
-  const error = timeoutError();
-  run.abort(error);
-  task.fail(error);
 }

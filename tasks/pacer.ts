@@ -1,70 +1,102 @@
+// Jobs hold the event loop while they are being called, and while their microtasks run. A call can
+// be timed. Microtasks cannot, since a test may advance its clock from one. So an alarm is set for
+// the moment at which they begin: for as long as it has not rung, no timer has had its turn.
+//
+//   counting  Calls are timed. In the next microtask, if tasks are queued, it starts watching.
+//   watching  All time counts. It starts counting afresh if the alarm rings, if the queue empties,
+//             or when no microtask is left. So a job's wait for a timer or for I/O never counts.
+//   paused    The slice is used up, and no job starts until the alarm rings.
+
 import type { Alarm, Clock } from "../mod.ts";
+import { afterMicrotasks } from "./after_microtasks.ts";
 
 /** How long jobs may hold the event loop before timers and I/O get a turn. */
 const SLICE_MS = 10;
-/** For how many microtasks after its start a job is taken to be still holding the loop. */
-const HOPS = 64;
 
-/**
- * Keeps a backlog from starving the event loop, be its jobs synchronous or chained by microtasks.
- * Time that jobs spend waiting for a timer or for I/O does not count.
- */
+/** What a pacer asks of the pool that it paces. */
+export interface Paced {
+  hasBacklog(): boolean;
+  resume(): void;
+}
+
+/** Keeps a backlog from starving the event loop, be its jobs synchronous or chained by microtasks. */
 export class Pacer {
   readonly #clock: Clock;
-  readonly #resume: () => void;
-  /** What jobs took before the microtasks of this turn began, and when those began if they have. */
-  #busyMs = 0;
-  #microtasksSince: number | undefined;
-  #hopsLeft = 0;
-  #pause: Alarm | undefined;
+  readonly #pool: Paced;
+  #state: "counting" | "watching" | "paused" = "counting";
+  #alarm: Alarm | undefined;
+  /** The time in calls of jobs, before the watch began. */
+  #countedMs = 0;
+  #watchedSince = 0;
+  #watchIsQueued = false;
 
-  constructor(clock: Clock, resume: () => void) {
+  constructor(clock: Clock, pool: Paced) {
     this.#clock = clock;
-    this.#resume = resume;
+    this.#pool = pool;
   }
 
-  /** Whether a job may start now. If not, `resume` is called in the next turn. */
-  admits(): boolean {
-    if (this.#pause) return false;
-    const now = this.#clock.now();
-    if (this.#busyMs + now - (this.#microtasksSince ?? now) < SLICE_MS) return true;
-    const pause = this.#clock.createAlarm(() => this.#wake());
-    pause.set(now, true);
-    this.#pause = pause;
-    return false;
+  /** Whether a job may start now. If not, call `pause`. */
+  get hasTimeLeft(): boolean {
+    if (this.#state === "paused") return false;
+    const watchedMs = this.#state === "watching" ? this.#clock.now() - this.#watchedSince : 0;
+    return this.#countedMs + watchedMs < SLICE_MS;
   }
 
-  /** Starts a job, and counts its time. */
-  run<T>(job: () => T): T {
-    if (this.#hopsLeft === 0) this.#followMicrotasks();
-    this.#hopsLeft = HOPS;
-    if (this.#microtasksSince !== undefined) return job();
-    const began = this.#clock.now(), result = job();
-    this.#busyMs += this.#clock.now() - began;
+  /** Resumes the pool once the event loop has had a turn. */
+  pause(): void {
+    if (this.#state === "paused") return;
+    this.#setAlarm(this.#clock.now(), true);
+    this.#state = "paused";
+  }
+
+  /** Gives `task` to `run`, and counts the time that this takes. */
+  time<T, R>(run: (task: T) => R, task: T): R {
+    if (this.#state === "watching") return run(task);
+    if (!this.#watchIsQueued) {
+      this.#watchIsQueued = true;
+      Promise.resolve().then(this.#watch);
+    }
+    const began = this.#clock.now();
+    const result = run(task);
+    this.#countedMs += this.#clock.now() - began;
     return result;
   }
 
-  stop(): void {
-    this.#pause?.clear();
-    this.#pause = undefined;
+  /** Ends a watch, if there is one. */
+  readonly unwatch = (): void => {
+    if (this.#state === "watching") this.reset();
+  };
+
+  /** Begins a new slice, and leaves no alarm set. */
+  reset(): void {
+    this.#state = "counting";
+    this.#countedMs = 0;
+    this.#alarm?.clear();
   }
 
-  async #followMicrotasks(): Promise<void> {
-    try {
-      await 0;
-      this.#microtasksSince = this.#clock.now();
-      while (--this.#hopsLeft > 0) await 0;
-    } finally {
-      this.#hopsLeft = this.#busyMs = 0;
-      this.#microtasksSince = undefined;
+  readonly #watch = (): void => {
+    this.#watchIsQueued = false;
+    if (this.#state !== "counting") return;
+    if (!this.#pool.hasBacklog()) {
+      this.#countedMs = 0;
+      return;
     }
+    this.#watchedSince = this.#clock.now();
+    this.#setAlarm(this.#watchedSince, false);
+    this.#state = "watching";
+    // That is before an async advance of a `FakeClock` goes on, so `explore` sees no extra ring.
+    afterMicrotasks(this.unwatch);
+  };
+
+  #setAlarm(time: number, keepAlive: boolean): void {
+    this.#alarm ??= this.#clock.createAlarm(() => this.#ring());
+    this.#alarm.set(time, keepAlive);
   }
 
-  #wake(): boolean {
-    this.stop();
-    this.#busyMs = 0;
-    this.#microtasksSince = undefined;
-    this.#resume();
-    return true;
+  #ring(): boolean {
+    const wasPaused = this.#state === "paused";
+    this.reset();
+    if (wasPaused) this.#pool.resume();
+    return wasPaused;
   }
 }

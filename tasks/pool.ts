@@ -2,29 +2,35 @@ import type { Clock } from "../mod.ts";
 import { Pacer } from "./pacer.ts";
 import { type Queued, RunQueue } from "./run_queue.ts";
 
-/**
- * Marks a task as started, and returns the function that runs it. That function gives a promise if
- * the run goes on after it returns, and neither throws nor rejects.
- */
-type Prepare<T> = (task: T) => () => Promise<void> | void;
+/** The two steps of starting a task. For a caller that pulls tasks, time may pass between them. */
+export interface Starter<T> {
+  /** Marks the task as running. */
+  claim(task: T): void;
+  /** Calls the job. Gives a promise if the run goes on, and neither throws nor rejects. */
+  readonly execute: (task: T) => Promise<void> | void;
+}
 
 /** Starts due tasks as far as the limit and their keys allow, or hands them to the caller's pool. */
 export class Pool<T extends Queued<T>> {
   readonly queue: RunQueue<T> = new RunQueue();
   readonly autoRun: boolean;
   readonly #limit: number;
-  readonly #prepare: Prepare<T>;
+  readonly #starter: Starter<T>;
   readonly #pacer: Pacer;
   #active = 0;
   #pumping = false;
   #closed = false;
+  /** Wakes the `pull` loops that are waiting for a task. */
   #pullers: (() => void)[] = [];
 
-  constructor(clock: Clock, limit: number, autoRun: boolean, prepare: Prepare<T>) {
-    this.#pacer = new Pacer(clock, () => this.pump());
+  constructor(clock: Clock, limit: number, autoRun: boolean, starter: Starter<T>) {
+    this.#pacer = new Pacer(clock, {
+      hasBacklog: () => !this.#closed && this.queue.size > 0,
+      resume: () => this.pump(),
+    });
     this.#limit = limit;
     this.autoRun = autoRun;
-    this.#prepare = prepare;
+    this.#starter = starter;
   }
 
   get idle(): boolean {
@@ -39,20 +45,15 @@ export class Pool<T extends Queued<T>> {
 
   /** Starts whatever can start. */
   pump(): void {
-    if (!this.autoRun) return this.#pullers.splice(0).forEach((wake) => wake());
-    if (this.#pumping) return; // a backlog of synchronous jobs must loop, not recurse
-    this.#pumping = true;
-    try {
-      for (let run = this.#claim(); run; run = this.#claim()) run();
-    } finally {
-      this.#pumping = false; // the clock may fail
-    }
+    if (this.autoRun) this.#runReadyTasks();
+    else for (const wake of this.#pullers.splice(0)) wake();
+    if (this.queue.size === 0) this.#pacer.unwatch();
   }
 
   async *pull(): AsyncGenerator<() => Promise<void>> {
     while (!this.#closed) {
-      const run = this.#claim();
-      if (run) yield once(run);
+      const task = this.#claim();
+      if (task) yield once(() => this.#execute(task));
       else await new Promise<void>((wake) => this.#pullers.push(wake));
     }
   }
@@ -60,16 +61,34 @@ export class Pool<T extends Queued<T>> {
   /** Starts nothing more, and ends each `pull`. */
   close(): void {
     this.#closed = true;
-    this.#pacer.stop();
+    this.#pacer.reset();
     this.pump();
   }
 
-  #claim(): ReturnType<Prepare<T>> | undefined {
+  #runReadyTasks(): void {
+    if (this.#pumping) return; // a backlog of synchronous jobs must loop, not recurse
+    this.#pumping = true;
+    try {
+      for (let task = this.#claim(); task; task = this.#claim()) this.#execute(task);
+    } finally {
+      this.#pumping = false; // the clock may fail
+    }
+  }
+
+  #claim(): T | undefined {
     if (this.#closed || this.#active >= this.#limit || !this.queue.hasReady) return undefined;
-    if (!this.#pacer.admits()) return undefined;
+    if (!this.#pacer.hasTimeLeft) {
+      this.#pacer.pause();
+      return undefined;
+    }
+    const task = this.queue.take();
     this.#active++;
-    const run = this.#prepare(this.queue.take());
-    return () => this.#pacer.run(run);
+    this.#starter.claim(task);
+    return task;
+  }
+
+  #execute(task: T): Promise<void> | void {
+    return this.#pacer.time(this.#starter.execute, task);
   }
 }
 

@@ -7,11 +7,13 @@ const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error", "off"];
 export class Reporter {
   readonly #logger: Logger;
   readonly #levels: readonly LogLevel[];
+  readonly #logsSteps: boolean;
   readonly #onError: TaskSchedulerOptions["onError"];
 
   constructor({ logger = console, logLevel = "warn", onError }: TaskSchedulerOptions) {
     this.#logger = checkObject("logger", logger, "debug", "info", "warn", "error");
     this.#levels = LEVELS.slice(LEVELS.indexOf(checkChoice("logLevel", logLevel, LEVELS)));
+    this.#logsSteps = logLevel === "debug";
     this.#onError = onError === undefined ? onError : checkFunction("onError", onError);
   }
 
@@ -21,6 +23,11 @@ export class Reporter {
     } catch {
       // There is nowhere left to report this, and the tasks must go on.
     }
+  }
+
+  /** Logs the start or end of a run. Asking first spares each run the making of two messages. */
+  logStep(id: number, step: "starts" | "ends"): void {
+    if (this.#logsSteps) this.log("debug", `task ${id} ${step}`);
   }
 
   fail(error: unknown, task: TaskInfo): void {

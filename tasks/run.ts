@@ -2,28 +2,32 @@ import { isNamed } from "../async/errors.ts";
 import { present } from "../internal/helpers/protocols.ts";
 import type { Job, TaskContext } from "./types.ts";
 
-/** What a run shows its job of the task, and lets it ask of the scheduler. */
-export interface Controls extends Omit<TaskContext<unknown>, "signal" | "cancelled"> {
-  isCancelled(): boolean;
+/** What a run shows its job of the task. */
+export interface Facts {
+  readonly id: number;
+  readonly data: unknown;
+  readonly dueDate: Date;
+  readonly cancelled: boolean;
 }
+
+/** What a job may ask of its scheduler. */
+export type Controls = Pick<TaskContext<unknown>, "cancel" | "reschedule">;
 
 /** How a run ended: with nothing, or with what the job threw. */
 export type Failure = { error: unknown } | undefined;
 
 /** One run of a task's job. */
 export class Run {
+  aborted = false;
   readonly #controller = new AbortController();
   readonly #context: TaskContext<unknown>;
 
-  constructor(controls: Controls) {
-    this.#context = new Context(this.#controller.signal, controls);
-  }
-
-  get aborted(): boolean {
-    return this.#controller.signal.aborted;
+  constructor(task: Facts, controls: Controls) {
+    this.#context = new Context(task, this.#controller.signal, controls);
   }
 
   abort(reason?: unknown): void {
+    this.aborted = true;
     this.#controller.abort(reason);
   }
 
@@ -60,20 +64,20 @@ class Context implements TaskContext<unknown> {
   readonly signal: AbortSignal;
   readonly cancel: Controls["cancel"];
   readonly reschedule: Controls["reschedule"];
-  readonly #controls: Controls;
+  readonly #task: Facts;
 
-  constructor(signal: AbortSignal, controls: Controls) {
-    this.id = controls.id;
-    this.data = controls.data;
-    this.dueAt = controls.dueAt;
+  constructor(task: Facts, signal: AbortSignal, controls: Controls) {
+    this.id = task.id;
+    this.data = task.data;
+    this.dueAt = task.dueDate;
     this.signal = signal;
     this.cancel = controls.cancel;
     this.reschedule = controls.reschedule;
-    this.#controls = controls;
+    this.#task = task;
   }
 
   get cancelled(): boolean {
-    return this.#controls.isCancelled();
+    return this.#task.cancelled;
   }
 }
 

@@ -1,21 +1,16 @@
 import type { InContext } from "../internal/helpers/builtins.ts";
-import {
-  checkDate,
-  checkDelay,
-  checkFunction,
-  checkLimit,
-  checkNextDate,
-  checkObject,
-  refuse,
-} from "../internal/helpers/check.ts";
-import type { FireReason, Instant, Timer, Wheel } from "../mod.ts";
-import type { Agenda, Scale, Upcoming } from "./agenda.ts";
+import { checkBoolean, checkDelay, checkObject, refuse } from "../internal/helpers/check.ts";
+import type { Wheel } from "../mod.ts";
+import type { Agendas } from "./agenda.ts";
 import { inNoContext } from "./context.ts";
+import type { Rank } from "./rank.ts";
 import type { Reporter } from "./reporter.ts";
 import type { Run } from "./run.ts";
+import type { RunAhead, Waiter } from "./run_ahead.ts";
 import type { Place, Queued } from "./run_queue.ts";
-import { stateAfter, type TaskEvent, type TaskState } from "./task_state.ts";
-import type { Job, RepeatingTaskOptions, TaskInfo, TaskOptions } from "./types.ts";
+import { SingleRun } from "./single_run.ts";
+import { checkMove, type TaskState } from "./task_state.ts";
+import type { Job, TaskInfo, TaskOptions } from "./types.ts";
 
 /** The last instant that a `Date` can hold. */
 const MAX_DATE = 8.64e15;
@@ -23,7 +18,7 @@ const MAX_DATE = 8.64e15;
 /** What a task needs from its scheduler. */
 export interface Owner {
   readonly wheel: Wheel;
-  readonly agenda: Agenda;
+  readonly agendas: Agendas;
   readonly reporter: Reporter;
   /** The task has come due, or one of its timers has ended for another reason. */
   update(task: Task): void;
@@ -31,39 +26,30 @@ export interface Owner {
   proceed(): void;
 }
 
-/**
- * A task, and when it is due. It may have a single run ahead (from `after`, `at` or `reschedule`),
- * and repeats (from `every` or `schedule`). These outlast their timers, so that a task whose wheel
- * has shut down is still known to be unfinished. In the agenda it stands for its single run.
- */
-export class Task implements Queued<Task>, Upcoming {
+/** A job with its options, its state and its runs ahead: a single run, repeats, or both. */
+export class Task implements Queued<Task>, Waiter {
   readonly id: number;
   readonly key: string | undefined;
   readonly data: unknown;
   readonly job: Job<unknown>;
   readonly timeoutMs: number;
+  readonly persistent: boolean;
   readonly inContext: InContext;
   readonly #owner: Owner;
   state: TaskState = "pending";
+  cancelled = false;
+  readonly single: SingleRun = new SingleRun(this);
+  repeats: RunAhead | undefined;
   place: Place<Task> | undefined;
   run: Run | undefined;
-  cancelled = false;
-  /** Whether a run is due that has not been queued yet. */
-  due = false;
-  scale: Scale = "now";
-  time = 0;
-  order = 0;
-  index = -1;
+  /** The run whose time has come, until it is queued. */
+  #arrived: RunAhead | undefined;
   /** When the queued or running run was due. */
   #dueAt = 0;
   #warnedOfSkip = false;
-  #single: Timer<Task> | undefined;
-  #singleAt: number | undefined;
-  #repeats: { timer?: Timer; next: Upcoming } | undefined;
-  #repeatAt: number | undefined;
 
   constructor(owner: Owner, id: number, job: Job<unknown>, options: TaskOptions<unknown>) {
-    const { key, data, timeoutMs = Infinity } = checkObject("options", options);
+    const { key, data, timeoutMs = Infinity, persistent = true } = checkObject("options", options);
     if (key !== undefined && typeof key !== "string") refuse("key", "a string", key);
     if (typeof job !== "function" && typeof job?.execute !== "function") {
       refuse("job", "a function or an object with execute()", job);
@@ -74,100 +60,92 @@ export class Task implements Queued<Task>, Upcoming {
     this.data = data;
     this.job = job;
     this.timeoutMs = checkDelay("timeoutMs", timeoutMs);
-    this.inContext = owner.wheel.snapshot?.call(undefined) ?? inNoContext;
+    this.persistent = checkBoolean("persistent", persistent);
+    const { snapshot } = owner.wheel;
+    this.inContext = snapshot?.() ?? inNoContext;
   }
 
+  get wheel(): Wheel {
+    return this.#owner.wheel;
+  }
+
+  get agendas(): Agendas {
+    return this.#owner.agendas;
+  }
+
+  /** When the next run is due, or when the queued or running one was. */
   get dueAt(): number {
-    return (this.state === "pending" ? this.#nextAt : undefined) ?? this.#dueAt;
+    if (this.state !== "pending") return this.#dueAt;
+    return this.single.dueAt ?? this.repeats?.dueAt ?? this.#dueAt;
+  }
+
+  get dueDate(): Date {
+    return new Date(Math.min(this.dueAt, MAX_DATE));
+  }
+
+  /** Whether a run is due that has not been queued yet. */
+  get isDue(): boolean {
+    return this.#arrived !== undefined;
   }
 
   get hasRunAhead(): boolean {
-    return this.#nextAt !== undefined;
-  }
-
-  /** Whether a timer is running for a single run. */
-  get awaitsSingleRun(): boolean {
-    return this.#single?.pending ?? false;
-  }
-
-  get #nextAt(): number | undefined {
-    return this.#singleAt ?? this.#repeatAt;
-  }
-
-  move(event: TaskEvent): void {
-    this.state = stateAfter(this.state, event);
-    if (event !== "due") return;
-    this.due = this.#warnedOfSkip = false;
-    this.#dueAt = this.#singleAt ?? this.#dueAt;
-    this.#singleAt = undefined;
+    return this.single.dueAt !== undefined || this.repeats?.dueAt !== undefined;
   }
 
   info(): TaskInfo {
-    const { id, key, data, state } = this, dueAt = new Date(Math.min(this.dueAt, MAX_DATE));
-    return { id, key, data, dueAt, state: state === "ended" ? "pending" : state };
+    const { id, key, data, state } = this;
+    return { id, key, data, dueAt: this.dueDate, state: state === "ended" ? "pending" : state };
   }
 
-  /** Sets the single run. Without `arm` it is only noted, to be reported as unfinished. */
-  after(ms: number, arm = true): void {
-    const { wheel, agenda } = this.#owner, delay = checkDelay("ms", ms, wheel.maxDelayMs);
-    const time = wheel.clock.now() + delay, date = Math.ceil(wheel.clock.wallNow() + delay);
-    if (arm) {
-      (this.#single ??= wheel.timer<Task>(singleFired, this)).reset(delay);
-      agenda.set(this, "now", time);
-    } else this.stopSingle();
-    this.#singleAt = date;
-    this.due = false;
+  moveTo(state: TaskState): void {
+    checkMove(this.state, state);
+    this.state = state;
   }
 
-  at(date: Instant): void {
-    this.#single = this.#owner.wheel.at<Task>(date, singleFired, this);
-    this.#owner.agenda.set(this, "wall", this.#singleAt = checkDate("date", date));
+  /** Makes the run that is due the present one, and gives its rank. */
+  takeDueRun(): Rank {
+    const run = this.#arrived!;
+    this.#arrived = undefined;
+    this.#warnedOfSkip = false;
+    this.#dueAt = run.dueAt!;
+    if (run === this.single) run.dueAt = undefined;
+    return run.rank;
   }
 
-  every(ms: number, { count = Infinity, immediate }: RepeatingTaskOptions<unknown>): void {
-    const { wheel, agenda } = this.#owner, { clock } = wheel;
-    let left = checkLimit("count", count, 0);
-    const repeats = this.#beginRepeats(() => left--);
-    const expect = (timer: Timer): void => {
-      this.#repeatAt = Math.round(clock.wallNow() + timer.deadline - clock.now());
-      if (left === 0 || !timer.pending) this.endRepeats();
-      else agenda.set(repeats.next, "now", timer.deadline);
-    };
-    repeats.timer = wheel.every(ms, (timer) => {
-      agenda.reach(repeats.next);
-      expect(timer);
-      this.#changed();
-    }, { immediate });
-    expect(repeats.timer);
+  /** Replaces the single run. Without `withTimer` it is only noted, to be reported as unfinished. */
+  runAfter(ms: number, withTimer = true): void {
+    const delay = checkDelay("ms", ms, this.wheel.maxDelayMs);
+    if (withTimer) this.single.after(delay);
+    else this.single.note(delay);
+    this.#arrived = undefined;
   }
 
-  schedule(next: (previous: Date) => Instant | null | undefined): void {
-    const { wheel, agenda } = this.#owner, repeats = this.#beginRepeats(() => {});
-    checkFunction("next", next);
-    const nextDate = (previous: Date): Date | null => {
-      const started = repeats.timer !== undefined;
-      let date: number | undefined;
-      try {
-        const answer = next(previous), floor = this.#repeatAt ?? -Infinity;
-        if (answer !== null && (answer !== undefined || !started)) {
-          date = checkNextDate(answer, floor, wheel.clock.wallNow(), wheel.maxDelayMs);
-        }
-      } catch (error) {
-        if (!started) throw error;
-        this.fail(error);
-      }
-      if (repeats.timer?.pending === false) return null; // `next` itself has ended the task
-      this.#repeatAt = date;
-      if (date === undefined) this.endRepeats();
-      else if (started) agenda.set(repeats.next, "wall", date);
-      if (date === undefined && started) this.#changed();
-      return date === undefined ? null : new Date(date);
-    };
-    repeats.timer = wheel.schedule(nextDate, () => {
-      agenda.reach(repeats.next);
-      this.#changed();
-    });
-    if (repeats.timer.pending) agenda.set(repeats.next, "wall", this.#repeatAt!);
+  /** Notes that the run which has just ended is still to be done. */
+  interrupt(): void {
+    this.single.dueAt ??= this.#dueAt;
+  }
+
+  /** Stops the repeats, and forgets the next one. */
+  endRepeats(): void {
+    if (!this.repeats) return;
+    this.repeats.stop();
+    this.repeats.dueAt = undefined;
+  }
+
+  admit(run: RunAhead): boolean {
+    const isBusy = this.state !== "pending" || this.single.dueAt !== undefined;
+    if (run === this.repeats && isBusy) {
+      this.#logSkippedRepeat();
+      return false;
+    }
+    this.#arrived = run;
+    this.#owner.update(this);
+    return true;
+  }
+
+  changed(): void {
+    this.#owner.update(this);
+    this.#owner.proceed();
   }
 
   /** Reports a failure, in the task's async context. */
@@ -175,74 +153,20 @@ export class Task implements Queued<Task>, Upcoming {
     this.inContext(() => this.#owner.reporter.fail(error, this.info()));
   }
 
-  /** Makes the single run due now, if there is one. */
-  hurry(): void {
-    this.stopSingle();
-    if (this.#singleAt !== undefined) this.due = true;
+  /** Aborts the signal of the present run, if there is one, in the task's async context. */
+  abort(reason?: unknown): void {
+    const { run } = this;
+    if (run) this.inContext(() => run.abort(reason));
   }
 
-  /** Notes that the run which has just ended is still to be done. */
-  interrupt(): void {
-    this.#singleAt ??= this.#dueAt;
-  }
-
-  /** Stops the repeats for a shutdown. An idle task keeps its next repeat, and so is unfinished. */
-  stopRepeats(): void {
-    const next = this.state === "pending" ? this.#repeatAt : undefined;
-    this.endRepeats();
-    this.#repeatAt = next;
-  }
-
-  endRepeats(): void {
-    this.#repeats?.timer?.stop();
-    if (this.#repeats) this.#owner.agenda.delete(this.#repeats.next);
-    this.#repeatAt = undefined;
-  }
-
-  stopSingle(): void {
-    this.#single?.stop();
-    this.#owner.agenda.delete(this);
-  }
-
-  arrive(): void {
-    this.hurry();
-    this.#owner.update(this);
-  }
-
-  singleFired(reason: FireReason): void {
-    if (reason === "due") this.#owner.agenda.reach(this);
-    else this.stopSingle(); // a wheel's shutdown must not run a job early
-    this.#changed();
-  }
-
-  #changed(): void {
-    this.#owner.update(this);
-    this.#owner.proceed();
-  }
-
-  /** `counted` is called for each repeat that is not skipped. */
-  #beginRepeats(counted: () => void): { timer?: Timer; next: Upcoming } {
-    const arrive = (): void => {
-      if (this.state !== "pending" || this.#singleAt !== undefined) return this.#skipRepeat();
-      counted();
-      this.#dueAt = this.#repeatAt!;
-      this.due = true;
-      this.#owner.update(this);
-    };
-    return this.#repeats = { next: { scale: "now", time: 0, order: 0, index: -1, arrive } };
-  }
-
-  #skipRepeat(): void {
+  #logSkippedRepeat(): void {
     const { reporter } = this.#owner;
     if (this.state === "pending" || this.#warnedOfSkip) {
-      return reporter.log("info", `task ${this.id} skips a repeat: it has a run to finish`);
+      reporter.log("info", `task ${this.id} skips a repeat: it has a run to finish`);
+    } else {
+      this.#warnedOfSkip = true;
+      const run = `its run that was due at ${this.dueDate.toISOString()}`;
+      reporter.log("warn", `task ${this.id} skips repeats: ${run} has not ended`);
     }
-    this.#warnedOfSkip = true;
-    const run = `its run that was due at ${this.info().dueAt.toISOString()}`;
-    reporter.log("warn", `task ${this.id} skips repeats: ${run} has not ended`);
   }
-}
-
-function singleFired(timer: Timer<Task>, reason: FireReason): void {
-  timer.data.singleFired(reason);
 }

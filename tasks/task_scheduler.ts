@@ -1,6 +1,8 @@
 import { checkChoice, checkDelay, checkObject } from "../internal/helpers/check.ts";
 import { present } from "../internal/helpers/protocols.ts";
 import type { Instant } from "../mod.ts";
+import { DatedRuns } from "./dated_runs.ts";
+import { IntervalRuns } from "./interval_runs.ts";
 import { Ledger } from "./ledger.ts";
 import type {
   Job,
@@ -59,12 +61,12 @@ export class TaskScheduler implements AsyncDisposable {
    * @throws {WheelFullError | WheelClosedError} If the wheel is full or closed.
    */
   after<T = undefined>(ms: number, job: Job<T>, options: TaskOptions<T> = {}): number {
-    return this.#ledger.accept(job, options, (task) => task.after(ms));
+    return this.#ledger.accept(job, options, (task) => task.runAfter(ms));
   }
 
   /** Runs `job` once, when the wall clock reaches `date`. Otherwise it is like `after`. */
   at<T = undefined>(date: Instant, job: Job<T>, options: TaskOptions<T> = {}): number {
-    return this.#ledger.accept(job, options, (task) => task.at(date));
+    return this.#ledger.accept(job, options, (task) => task.single.at(date));
   }
 
   /**
@@ -72,7 +74,9 @@ export class TaskScheduler implements AsyncDisposable {
    * with a warning, and does not count. Otherwise it is like `after`.
    */
   every<T = undefined>(ms: number, job: Job<T>, options: RepeatingTaskOptions<T> = {}): number {
-    return this.#ledger.accept(job, options, (task) => task.every(ms, options));
+    return this.#ledger.accept(job, options, (task) => {
+      task.repeats = new IntervalRuns(task, ms, options);
+    });
   }
 
   /**
@@ -84,7 +88,9 @@ export class TaskScheduler implements AsyncDisposable {
     job: Job<T>,
     options: TaskOptions<T> = {},
   ): number {
-    return this.#ledger.accept(job, options, (task) => task.schedule(next));
+    return this.#ledger.accept(job, options, (task) => {
+      task.repeats = new DatedRuns(task, next);
+    });
   }
 
   /**
@@ -95,7 +101,7 @@ export class TaskScheduler implements AsyncDisposable {
     return this.#ledger.cancel(id);
   }
 
-  /** The tasks that have not ended, in due order. */
+  /** The tasks that have not ended, in order of `dueAt`. */
   list(): TaskInfo[] {
     return this.#ledger.list();
   }
@@ -130,6 +136,7 @@ export class TaskScheduler implements AsyncDisposable {
    * then finished, been cancelled by the caller, or is in `unfinished`. The wheel stays open.
    *
    * A later call gives the same result. Its `pending` is ignored, but its `timeoutMs` applies too.
+   * A job must not await it, since it waits for that job.
    *
    * @throws {TypeError | RangeError} At once, if an option is not valid.
    */

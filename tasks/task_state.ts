@@ -1,26 +1,30 @@
 // The life of a task. Only the ledger moves it on.
 //
 //   pending ──due──▶ queued ──start──▶ running
-//    │  ▲◀──withdraw────┘                 │
+//    │  ▲◀───cancel─────┘                 │
 //    │  └◀────────────finish──────────────┘
-//    └──end──▶ ended
+//    └──▶ ended
 //
 // A task that has no run ahead, or has been cancelled, ends as soon as it is pending again.
 
 import type { TaskInfo } from "./types.ts";
 
 export type TaskState = TaskInfo["state"] | "ended";
-export type TaskEvent = "due" | "start" | "withdraw" | "finish" | "end";
 
-const TRANSITIONS: Record<TaskState, Partial<Record<TaskEvent, TaskState>>> = {
-  pending: { due: "queued", end: "ended" },
-  queued: { start: "running", withdraw: "pending" },
-  running: { finish: "pending" },
-  ended: {},
-};
+/** Throws for a move that is not in the diagram, which would be a fault of the scheduler. */
+export function checkMove(from: TaskState, to: TaskState): void {
+  if (!canMove(from, to)) throw new Error(`A task that is ${from} cannot become ${to}`);
+}
 
-export function stateAfter(state: TaskState, event: TaskEvent): TaskState {
-  const next = TRANSITIONS[state][event];
-  if (next === undefined) throw new Error(`A task that is ${state} cannot ${event}`);
-  return next;
+function canMove(from: TaskState, to: TaskState): boolean {
+  switch (from) {
+    case "pending":
+      return to === "queued" || to === "ended";
+    case "queued":
+      return to === "running" || to === "pending";
+    case "running":
+      return to === "pending";
+    case "ended":
+      return false;
+  }
 }

@@ -52,6 +52,8 @@ export interface TaskOptions<T = undefined> {
    * a failure. It keeps its key and its slot until it returns. Default: `Infinity`.
    */
   timeoutMs?: number;
+  /** If false, the task's wait does not keep the process alive. Default: true. */
+  persistent?: boolean;
 }
 
 /** Options for {@linkcode TaskScheduler.every}. */

@@ -1,0 +1,59 @@
+import { sortByRank } from "./rank.ts";
+import type { Task } from "./task.ts";
+import type { TaskShutdownOptions, TaskShutdownResult } from "./types.ts";
+
+/** A shutdown that has begun: what it does with the runs ahead, and which of them it waits for. */
+export class Drain {
+  readonly result: Promise<TaskShutdownResult>;
+  #resolve!: (result: TaskShutdownResult) => void;
+  /** Tasks that are not yet due and are being waited for. */
+  readonly #awaited = new Set<Task>();
+
+  constructor() {
+    this.result = new Promise((resolve) => {
+      this.#resolve = resolve;
+    });
+  }
+
+  get awaitsTasks(): boolean {
+    return this.#awaited.size > 0;
+  }
+
+  /** Stops all repeats, and deals with the single runs as `pending` says. */
+  begin(tasks: Task[], pending: TaskShutdownOptions["pending"]): void {
+    for (const task of tasks) {
+      // A task between runs keeps its next repeat, and so is unfinished.
+      if (task.state === "pending") task.repeats?.stop();
+      else task.endRepeats();
+    }
+    const withSingleRun = tasks.filter((task) => task.single.dueAt !== undefined);
+    if (pending === "run") runNow(withSingleRun);
+    else if (pending === "wait") this.#await(withSingleRun);
+    else for (const task of withSingleRun) task.single.stop();
+  }
+
+  /** Stops waiting for a task whose timer has fired or has been stopped. */
+  update(task: Task): void {
+    if (!task.single.timer?.pending) this.#awaited.delete(task);
+  }
+
+  end(result: TaskShutdownResult): void {
+    this.#awaited.clear();
+    this.#resolve(result);
+  }
+
+  #await(tasks: Task[]): void {
+    for (const task of tasks) {
+      const { timer } = task.single;
+      if (!timer?.pending) continue;
+      timer.ref(); // the caller has asked to wait, for a task that is not persistent too
+      this.#awaited.add(task);
+    }
+  }
+}
+
+function runNow(tasks: Task[]): void {
+  const runs = tasks.map((task) => task.single);
+  for (const run of runs) run.readClocks();
+  for (const run of sortByRank(runs, ({ rank }) => rank)) run.arrive();
+}
