@@ -5,6 +5,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { outputOf } from "../support/process.ts";
 import { HOUR, never, noop, realSleep } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
 
@@ -102,6 +103,42 @@ for (const snapshot of [undefined, AsyncLocalStorage.snapshot]) {
     assert.deepEqual(seen, [..."abcd"].map((store) => snapshot && store));
   });
 }
+
+for (const snapshot of [undefined, AsyncLocalStorage.snapshot]) {
+  Deno.test(`a signal's listeners get ${snapshot ? "the job's" : "no"} context, whatever aborts it`, async () => {
+    const { clock, tasks } = setupTasks({ logLevel: "off" }, { snapshot });
+    const seen = [];
+    function job({ signal }) {
+      signal.onabort = () => seen.push(storage.getStore());
+      return never();
+    }
+    storage.run("timed out", () => tasks.after(0, job, { timeoutMs: 5 }));
+    const id = storage.run("cancelled", () => tasks.after(0, job));
+    storage.run("shut down", () => tasks.after(0, job));
+    await storage.run("advancer", () => clock.advanceAsync(5));
+    storage.run("canceller", () => tasks.cancel(id));
+    await storage.run("closer", () => clock.run(() => tasks.shutdown({ timeoutMs: 5 })));
+    const stores = ["timed out", "cancelled", "shut down"];
+    assert.deepEqual(seen, stores.map((store) => snapshot && store));
+  });
+}
+
+Deno.test("jobs keep their contexts apart on a Deno that does not expose V8's access to them", async () => {
+  const output = await outputOf(`
+    import { AsyncLocalStorage } from "node:async_hooks";
+    Deno[Deno.internal].core = {};
+    const { TaskScheduler } = await import("@tickwheel/tickwheel/tasks");
+    const storage = new AsyncLocalStorage();
+    const tasks = new TaskScheduler();
+    const job = () => (console.log(storage.getStore()), storage.enterWith("job"));
+    storage.run("caller", () => {
+      tasks.after(1000, job);
+      tasks.after(1000, job);
+      tasks.shutdown({ pending: "run" });
+      console.log(storage.getStore());
+    });`);
+  assert.equal(output, "undefined\nundefined\ncaller");
+});
 
 Deno.test("a cancelled job that rejects as Node's APIs do has not failed", async () => {
   const { clock, tasks, logged } = setupTasks();

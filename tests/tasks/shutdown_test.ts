@@ -86,6 +86,18 @@ for (const [order, pending] of [["before", "fire"], ["before", "cancel"], ["duri
   });
 }
 
+Deno.test("a job may begin a shutdown, but one that awaits it waits until the timeout", async () => {
+  for (const [awaits, left, end] of [[false, [], 0], [true, ["1 running 0"], 50]]) {
+    const { clock, tasks } = setupTasks();
+    tasks.after(0, async () => {
+      const closing = tasks.shutdown({ timeoutMs: 50 });
+      if (awaits) await closing;
+    });
+    await clock.runAllAsync();
+    assert.deepEqual([brief((await tasks.shutdown()).unfinished), clock.now()], [left, end]);
+  }
+});
+
 Deno.test("disposal is a shutdown", async () => {
   const { tasks, wheel } = setupTasks();
   tasks.after(10, noop);
