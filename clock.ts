@@ -23,8 +23,10 @@ export interface Alarm {
 
 /** @internal What the alarms of the host and of `FakeClock` can do besides. */
 export interface ResumableAlarm extends Alarm {
+  /** Called from a ring: the earliest time at which that ring could have come. */
+  dueSince?(): number | undefined;
   /**
-   * Called from a ring that has stopped short of an overdue timeout, just after `set`. The next ring
+   * Called from a ring that stops short of an overdue timeout, and sets the alarm again. The next ring
    * is the rest of this one. It should come as soon as microtasks and earlier alarms have run.
    */
   resume?(): void;

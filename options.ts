@@ -31,6 +31,11 @@ export interface WheelOptions {
    * so a timer is never early and up to two ticks late. Default: false.
    */
   coarse?: boolean;
+  /**
+   * If true, a wheel that empties leaves its alarm set but lets the process exit, so that its next
+   * timer needs no new host timer. Deno's test sanitizers report that alarm. Default: false.
+   */
+  linger?: boolean;
 }
 
 /**

@@ -1,6 +1,6 @@
 import type { Clock } from "./clock.ts";
+import { followingAlarm } from "./internal/host/derived_clocks.ts";
 import { activeClock } from "./internal/host/seam.ts";
-import { followingAlarm } from "./internal/host/timelines.ts";
 
 /**
  * Real time: `performance.now()`, `Date.now()` and one host timer for each alarm. Every wheel uses

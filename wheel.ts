@@ -10,10 +10,11 @@ import {
 } from "./internal/helpers/check.ts";
 import { Interval } from "./internal/plans/interval.ts";
 import type { Plan } from "./internal/plans/plan.ts";
+import { SHUTDOWN_RESULTS } from "./internal/helpers/marks.ts";
 import { present } from "./internal/helpers/protocols.ts";
 import { Rules } from "./internal/wheel/rules.ts";
 import { MIN_TICK_MS } from "./internal/wheel/ticks.ts";
-import { TimerEntry } from "./internal/wheel/timer_entry.ts";
+import { TimerHandle } from "./internal/wheel/timer_handle.ts";
 import type {
   EveryOptions,
   Instant,
@@ -65,6 +66,7 @@ export class Wheel implements Disposable {
       maxPending = 10_000_000,
       maxBatch = 10_000,
       coarse = false,
+      linger = false,
       onError,
       snapshot,
     } = checkObject("options", options);
@@ -75,6 +77,7 @@ export class Wheel implements Disposable {
       maxPending: checkLimit("maxPending", maxPending, 1),
       maxBatch: checkLimit("maxBatch", maxBatch, 1),
       coarse: checkBoolean("coarse", coarse),
+      linger: checkBoolean("linger", linger),
       onError: onError === undefined ? onError : checkFunction("onError", onError),
       snapshot: snapshot === undefined ? snapshot : checkFunction("snapshot", snapshot),
     });
@@ -107,7 +110,7 @@ export class Wheel implements Disposable {
 
   /** How many timers are pending. */
   get size(): number {
-    return this.#rules.size;
+    return this.#rules.stats.pending;
   }
 
   /** Whether the wheel has been shut down. */
@@ -157,7 +160,7 @@ export class Wheel implements Disposable {
   at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T>;
   at<T>(date: Instant, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);
-    return this.#start(timer, new Appointment(date, this.clock.wallNow(), this.maxDelayMs));
+    return this.#start(timer, new Appointment(date, this.#rules.settings));
   }
 
   /**
@@ -203,7 +206,7 @@ export class Wheel implements Disposable {
     const plan = new Interval(this.#rules.checkDelay(ms), {
       count: checkLimit("count", count, 0),
       missed: checkChoice("missed", missed, ["skip", "burst", "delay"]),
-      tickMs: this.tickMs,
+      scale: this.#rules.shared.scale,
     }, checkBoolean("immediate", immediate));
     return this.#start(this.#create(callback, data), plan);
   }
@@ -226,6 +229,8 @@ export class Wheel implements Disposable {
    * using chime = new Wheel().schedule(nextHour, () => console.log("bong"));
    * ```
    */
+  schedule(next: (previous: Date) => Date | null, callback: TimerCallback<undefined>): Timer;
+  /** Calls `callback` at each date or instant that `next` gives. `data` becomes `timer.data`. */
   schedule<T = undefined>(
     next: (previous: Date) => Instant | null | undefined,
     callback: TimerCallback<T>,
@@ -235,8 +240,8 @@ export class Wheel implements Disposable {
   schedule(next: (previous: Date) => Date | null, callback: TimerCallback<undefined>): Timer;
   schedule<T>(next: NextDate, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);
-    const plan = new Schedule(checkFunction("next", next), this.maxDelayMs);
-    return this.#start(timer, plan.begin(this.clock.wallNow()));
+    const plan = new Schedule(checkFunction("next", next), this.#rules.settings);
+    return this.#start(timer, plan.begin());
   }
 
   /** The pending timers, in firing order. It sorts them, so keep it off hot paths. */
@@ -246,7 +251,7 @@ export class Wheel implements Disposable {
 
   /** A snapshot of the wheel's counters. */
   stats(): WheelStats {
-    return { pending: this.size, ...this.#rules.counters };
+    return { ...this.#rules.stats };
   }
 
   /**
@@ -284,7 +289,8 @@ export class Wheel implements Disposable {
    */
   onShutdown(listener: (pending: "fire" | "cancel") => void): () => void {
     // Bound, so that a function can listen twice and be taken back once.
-    const { listeners } = this.#rules, own = checkFunction("listener", listener).bind(undefined);
+    const { listeners } = this.#rules;
+    const own = checkFunction("listener", listener).bind(undefined);
     if (!this.closed) listeners.add(own);
     return () => void listeners.delete(own);
   }
@@ -294,13 +300,18 @@ export class Wheel implements Disposable {
     this.shutdown();
   }
 
-  #create<T>(callback: TimerCallback<T>, data?: T): TimerEntry<T> {
-    const lane = this.#rules.lastDriver.lane;
-    // `data` may be left out for the sake of T = undefined.
-    return new TimerEntry(lane, checkFunction("callback", callback), data as T);
+  /** @internal For `unfinishedCallbacks`. */
+  get [SHUTDOWN_RESULTS](): unknown[] {
+    return this.#rules.shutdownResults;
   }
 
-  #start<T>(timer: TimerEntry<T>, plan: Plan): Timer<T> {
+  #create<T>(callback: TimerCallback<T>, data?: T): TimerHandle<T> {
+    const { group } = this.#rules.lastDriver;
+    // `data` may be left out for the sake of T = undefined.
+    return new TimerHandle(group, checkFunction("callback", callback), data as T);
+  }
+
+  #start<T>(timer: TimerHandle<T>, plan: Plan): Timer<T> {
     this.#rules.arm(timer, plan);
     return timer;
   }

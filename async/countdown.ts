@@ -1,3 +1,4 @@
+import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
 import { errorFor } from "./errors.ts";
@@ -11,12 +12,13 @@ export class Countdown implements AbortWatcher {
   readonly wheel: Wheel;
   readonly timer: Timer<Countdown>;
   signal: AbortSignal | undefined;
-  readonly #onEnd: (cause: Cause) => void;
+  readonly #onEnd: (cause: Cause) => unknown;
 
-  constructor(options: WaitOptions, onEnd: (cause: Cause) => void) {
+  /** A timeout gives up on other work, and so waits for that work's microtasks after a stall. */
+  constructor(options: WaitOptions, onEnd: (cause: Cause) => unknown, kind?: "timeout") {
     this.wheel = wheelIn(options);
     this.signal = signalIn(options);
-    this.timer = this.wheel.timer<Countdown>(fired, this);
+    this.timer = this.wheel.timer<Countdown>(kind === "timeout" ? timedOut : fired, this);
     this.#onEnd = onEnd;
   }
 
@@ -43,9 +45,10 @@ export class Countdown implements AbortWatcher {
     return this.timer.stop();
   }
 
-  end(cause: Cause): void {
+  /** Returns what `onEnd` returns. */
+  end(cause: Cause): unknown {
     this.stop();
-    this.#onEnd(cause);
+    return this.#onEnd(cause);
   }
 
   aborted(): void {
@@ -58,6 +61,8 @@ export class Countdown implements AbortWatcher {
   }
 }
 
-function fired(timer: Timer<Countdown>, reason: FireReason): void {
-  timer.data.end(reason);
+function fired(timer: Timer<Countdown>, reason: FireReason): unknown {
+  return timer.data.end(reason);
 }
+
+const timedOut = markAsTimeout(fired.bind(undefined));

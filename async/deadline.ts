@@ -28,10 +28,11 @@ export function deadline<T>(
   const decided = new Promise<Outcome<T>>((resolve) => {
     race.decide = resolve;
     try {
-      const countdown: Countdown = race.countdown = new Countdown(options, (cause) => {
+      const countdown: Countdown = new Countdown(options, (cause) => {
         // A microtask later, so that a promise which settled just before still wins.
         Promise.resolve().then(() => finish(race, { countdown, cause }));
-      });
+      }, "timeout");
+      race.countdown = countdown;
       if (ms <= -1) refuse("ms", "at least 0", ms);
       countdown.start(ms < Number.MAX_SAFE_INTEGER ? Number(ms) : null);
     } finally {
@@ -60,7 +61,8 @@ function enter<T>(promise: Promise<T>, race: Race<T>): void {
 function finish<T>(race: Race<T>, outcome: Outcome<T>): void {
   race.countdown?.stop();
   race.decide?.(outcome);
-  race.countdown = race.decide = undefined;
+  race.countdown = undefined;
+  race.decide = undefined;
 }
 
 /** An error that is made in a promise reaction gets the stack of the functions that await it. */

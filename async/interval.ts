@@ -28,10 +28,13 @@ export interface IntervalOptions extends WaitOptions {
  * ```
  */
 export function interval(ms: number, options: IntervalOptions = {}): AsyncIterableIterator<number> {
-  let wake: ((cause: Cause) => void) | undefined, returned = false;
+  let wake: ((cause: Cause) => void) | undefined;
+  let returned = false;
   const countdown = new Countdown(options, (cause) => wake?.(cause));
-  const { wheel, timer } = countdown, { clock, tickMs } = wheel;
-  const grid = new Grid(wheel, ms, options.missed), period = Math.max(ms, 0) || tickMs;
+  const { wheel, timer } = countdown;
+  const { clock, tickMs } = wheel;
+  const grid = new Grid(wheel, ms, options.missed);
+  const period = Math.max(ms, 0) || tickMs;
   /** The whole ticks that a coarse wheel added to the last sleep. They are not a stall. */
   let slack = 0;
 

@@ -7,6 +7,11 @@ import { isShared, signalIn, type WaitOptions, wheelIn } from "./options.ts";
 /** Options for {@linkcode Sleep}. */
 export type SleepOptions = Pick<WaitOptions, "wheel">;
 
+/** Keeps a sleep alive for as long as someone holds a promise of it. */
+const sleepOf = new WeakMap<Promise<void>, Sleep>();
+/** Takes back the shutdown listener of a sleep that has been collected. */
+let collected: FinalizationRegistry<() => void> | undefined;
+
 interface Waiter extends AbortWatcher {
   promise: Promise<void>;
   resolve(outcome?: Promise<never>): void;
@@ -38,6 +43,7 @@ export class Sleep implements Disposable {
   /** Waits with one signal share a waiter, so that those which lost a race do not pile up. */
   readonly #waiters = new Map<AbortSignal | undefined, Waiter>();
   #expired = false;
+  #disposed = false;
   #unwatchShutdown: (() => void) | undefined;
 
   /**
@@ -74,6 +80,7 @@ export class Sleep implements Disposable {
   reset(ms?: number): boolean {
     const wasPending = !this.#wheel.closed && this.#timer.reset(ms);
     this.#expired = false;
+    this.#setDisposed(false);
     return wasPending;
   }
 
@@ -84,8 +91,9 @@ export class Sleep implements Disposable {
     return wasPending;
   }
 
-  /** The same as `stop()`. */
+  /** Like `stop()`, but the wheel no longer keeps the sleep for the sake of its waiters. */
   [Symbol.dispose](): void {
+    this.#setDisposed(true);
     this.stop();
   }
 
@@ -104,7 +112,8 @@ export class Sleep implements Disposable {
   }
 
   #addWaiter(signal: AbortSignal | undefined): Waiter {
-    let resolve!: Waiter["resolve"], reject!: Waiter["reject"];
+    let resolve!: Waiter["resolve"];
+    let reject!: Waiter["reject"];
     const promise = new Promise<void>((...settlers) => [resolve, reject] = settlers);
     const aborted = (): void => this.#take(signal).reject(signal!.reason);
     const waiter = { promise, resolve, reject, aborted };
@@ -118,20 +127,48 @@ export class Sleep implements Disposable {
     const waiter = this.#waiters.get(signal)!;
     this.#waiters.delete(signal);
     if (signal) unwatchAbort(signal, waiter);
-    if (this.#waiters.size === 0) {
-      this.#unwatchShutdown?.();
-      this.#unwatchShutdown = undefined;
-    }
+    if (this.#waiters.size === 0) this.#stopWatching();
     return waiter;
+  }
+
+  #setDisposed(disposed: boolean): void {
+    if (disposed !== this.#disposed) this.#stopWatching();
+    this.#disposed = disposed;
+  }
+
+  #stopWatching(): void {
+    this.#unwatchShutdown?.();
+    this.#unwatchShutdown = undefined;
   }
 
   /** With no timer pending, the wheel would not tell the waiters of its shutdown. */
   #watchShutdown(): void {
     if (this.#timer.pending || this.#expired || this.#waiters.size === 0) return;
     if (isShared(this.#wheel)) return; // it would only keep an abandoned waiter for ever
-    this.#unwatchShutdown ??= this.#wheel.onShutdown((pending) => {
-      if (pending === "fire") this.#rejectAll();
+    if (this.#disposed) {
+      for (const { promise } of this.#waiters.values()) sleepOf.set(promise, this);
+    }
+    this.#unwatchShutdown ??= this.#disposed
+      ? Sleep.#listenWeakly(this)
+      : Sleep.#listen(this.#wheel, () => this);
+  }
+
+  static #listen(wheel: Wheel, find: () => Sleep | undefined): () => void {
+    return wheel.onShutdown((pending) => {
+      const sleep = find();
+      if (sleep && pending === "fire") sleep.#rejectAll();
     });
+  }
+
+  static #listenWeakly(sleep: Sleep): () => void {
+    const reference = new WeakRef(sleep);
+    const unlisten = Sleep.#listen(sleep.#wheel, () => reference.deref());
+    collected ??= new FinalizationRegistry((unlisten) => unlisten());
+    collected.register(sleep, unlisten, reference);
+    return () => {
+      collected!.unregister(reference);
+      unlisten();
+    };
   }
 }
 

@@ -45,10 +45,12 @@ export interface TimeoutSignal extends Disposable {
  * ```
  */
 export function timeoutSignal(ms: number, options: TimeoutSignalOptions = {}): TimeoutSignal {
-  const controller = new AbortController(), { signal } = controller;
+  const controller = new AbortController();
+  const { signal } = controller;
   const countdown: Countdown = new Countdown(
     options,
     (cause) => controller.abort(countdown.reasonFor(cause)),
+    "timeout",
   );
   const stop = (): boolean => countdown.stop();
   const reset = (next = ms): boolean => {

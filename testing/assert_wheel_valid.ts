@@ -1,7 +1,8 @@
 import { refuse } from "../internal/helpers/check.ts";
+import { CoarseDriver } from "../internal/wheel/coarse_driver.ts";
 import type { Driver } from "../internal/wheel/driver.ts";
-import type { Slot } from "../internal/wheel/levels.ts";
-import { TimerEntry } from "../internal/wheel/timer_entry.ts";
+import { Slot } from "../internal/wheel/levels.ts";
+import type { Rules, WheelTimer } from "../internal/wheel/rules.ts";
 import { rulesOf, Wheel } from "../wheel.ts";
 
 /**
@@ -22,66 +23,99 @@ import { rulesOf, Wheel } from "../wheel.ts";
  */
 export function assertWheelValid(wheel: Wheel): void {
   if (!(wheel instanceof Wheel)) refuse("wheel", "a Wheel of this copy of the package", wheel);
-  for (const driver of rulesOf(wheel).drivers) {
+  let pending = 0;
+  for (const driver of rulesOf(wheel).drivers.values()) {
     const { rows, never, parked } = driver.levels;
     const slots = [...rows.flatMap((level) => level.slots), never];
-    const filed = slots.flatMap((slot) => checkSlot(driver, slot));
-    checkCounts(driver, [...filed, ...linkedTo(parked)]);
+    const timers = [
+      ...slots.flatMap((slot) => checkSlot(driver, slot)),
+      ...parked.flatMap((list) => list ? checkParked(driver, list) : []),
+    ];
+    checkCounts(driver, timers);
+    checkAlarm(driver);
+    pending += timers.length;
   }
+  expect(pending === wheel.size, "the count of pending timers is wrong");
 }
 
-function linkedTo(slot: Slot<TimerEntry>): TimerEntry[] {
-  const timers: TimerEntry[] = [];
-  for (let link: TimerEntry | Slot<TimerEntry> = slot;;) {
-    const next: TimerEntry | Slot<TimerEntry> | undefined = link.next;
+function linkedTo(slot: Slot<WheelTimer>): WheelTimer[] {
+  const timers: WheelTimer[] = [];
+  for (let link: WheelTimer | Slot<WheelTimer> = slot;;) {
+    const next: WheelTimer | Slot<WheelTimer> | undefined = link.next;
     expect(next?.previous === link, "a link does not point back");
     if (next === slot) return timers;
-    expect(next instanceof TimerEntry, "two slots share a list");
-    timers.push(link = next);
+    expect(!(next instanceof Slot), "two slots share a list");
+    timers.push(next);
+    link = next;
   }
 }
 
-function checkSlot(driver: Driver, slot: Slot<TimerEntry>): TimerEntry[] {
-  const { levels } = driver, timers = linkedTo(slot);
+function checkSlot(driver: Driver<Rules>, slot: Slot<WheelTimer>): WheelTimer[] {
+  const { levels } = driver;
+  const timers = linkedTo(slot);
   const marked = (slot.level.occupied & slot.bit) !== 0;
   expect(marked === timers.length > 0, "a bitmap disagrees with its slot");
   expect(marked || slot.earliest === Infinity, "an empty slot has an earliest tick");
   expect(marked || slot !== levels.cascading, "an empty slot is cascading");
   for (const timer of timers) {
-    const tick = timer.tick === -Infinity ? levels.cursor : timer.tick; // it was parked
+    const tick = filedTick(driver, timer, slot);
     expect(tick >= slot.earliest && slot.earliest >= levels.cursor, "a timer has been passed over");
-    expect(
-      slot === levels.cascading || slot === levels.slotFor(tick),
-      "a timer is in a wrong slot",
-    );
+    const isInPlace = slot === levels.cascading || slot === levels.slotFor(tick);
+    expect(isInPlace, "a timer is in a wrong slot");
   }
   return timers;
 }
 
-function checkCounts(driver: Driver, timers: TimerEntry[]): void {
-  const refed = timers.filter(({ lane }) => lane.keepAlive).length;
+/** A coarse delay may be in any slot that comes up in time. Any other timer is at its own tick. */
+function filedTick(driver: Driver<Rules>, timer: WheelTimer, slot: Slot<WheelTimer>): number {
+  const { plan, group } = timer;
+  if (!(driver instanceof CoarseDriver) || typeof plan !== "number") return timer.tick;
+  if (group.start === undefined) {
+    checkWillStart(driver, timer);
+  } else {
+    const dueTick = driver.shared.scale.atOrAfter(group.start + plan);
+    const isInTime = slot.earliest <= Math.max(dueTick, driver.levels.cursor);
+    expect(isInTime, "a timer is filed later than it is due");
+  }
+  return slot.earliest;
+}
+
+function checkParked(driver: Driver<Rules>, list: Slot<WheelTimer>): WheelTimer[] {
+  const timers = linkedTo(list);
+  for (const timer of timers) {
+    checkWillStart(driver, timer);
+    expect(Number(timer.plan) >= list.earliest, "a timer is parked with longer delays");
+  }
+  return timers;
+}
+
+function checkWillStart(driver: Driver<Rules>, { group }: WheelTimer): void {
+  expect([group, group.sibling].includes(driver.group), "a timer's delay will never start");
+}
+
+function checkCounts(driver: Driver<Rules>, timers: WheelTimer[]): void {
+  const refed = timers.filter(({ group }) => group.keepAlive).length;
   expect(
     refed === driver.refed && timers.length === driver.size,
     "the count of ref'd or unref'd timers is wrong",
   );
-  for (const timer of timers) {
-    const { lane, tick } = timer;
-    expect(lane.keeper === driver, "a timer belongs to another timeline");
-    if (typeof timer.plan !== "number") continue;
-    if (lane.start === undefined) {
-      expect(lane === driver.lane || lane.twin === driver.lane, "a timer's delay will never start");
-    } else {
-      const inTime = driver.scale.timeOf(tick) <= timer.deadline || tick === driver.levels.cursor;
-      expect(inTime, "a timer is filed later than it is due");
-    }
+  for (const { group } of timers) {
+    expect(group.driver === driver, "a timer belongs to another timeline");
   }
   for (const timer of driver.wallWatch.dates.keys()) {
     expect(timer.pending, "an ended timer is still watched");
   }
-  // The alarm is set when the batch ends, and after a failure it rings at once.
-  if (driver.ringing || driver.alarm.tick === -Infinity && timers.length === 0) return;
-  if (timers.length === 0) expect(Number.isNaN(driver.alarm.tick), "an idle wheel has an alarm");
-  else expect(driver.alarm.tick <= driver.wakeTick(), "the alarm is not set in time");
+}
+
+function checkAlarm(driver: Driver<Rules>): void {
+  const { alarm, shared } = driver;
+  // The alarm is set when the wake-up ends, and after a failure it rings at once.
+  if (driver.awake || alarm.time === -Infinity) return;
+  if (driver.size === 0) {
+    expect(shared.linger || Number.isNaN(alarm.time), "an idle wheel has an alarm");
+  } else {
+    expect(alarm.time <= shared.scale.timeOf(driver.wakeTick()), "the alarm is not set in time");
+  }
 }
 
 function expect(condition: boolean, problem: string): asserts condition {

@@ -1,5 +1,5 @@
 import type { Alarm, Clock } from "../clock.ts";
-import { globalHost, startHostTimer } from "../internal/host/host.ts";
+import { globalHost, setKeepAlive, startHostTimer, stopHostTimer } from "../internal/host/host.ts";
 
 /**
  * A clock on `Date.now` and the global timers, looked up at each call. It puts a wheel under
@@ -22,9 +22,13 @@ export const globalsClock: Clock = {
     let cancel: (() => void) | undefined;
     const set = (time: number, keepAlive: boolean): void => {
       cancel?.();
+      cancel = undefined;
       // A timer for `Infinity` would make the library's "run all" endless.
-      const ms = time - Date.now();
-      cancel = time < Infinity ? startHostTimer(globalHost(), ring, ms, keepAlive) : undefined;
+      if (time === Infinity) return;
+      const host = globalHost();
+      const handle = startHostTimer(host, ring, time - Date.now());
+      if (!keepAlive) setKeepAlive(handle, false);
+      cancel = () => stopHostTimer(host, handle);
     };
     return { set, clear: () => set(Infinity, false) };
   },

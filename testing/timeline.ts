@@ -69,9 +69,12 @@ export class Timeline {
 
   createAlarm(ring: () => boolean, kind: string, origin: Origin): ResumableAlarm {
     const alarm: FakeAlarm = { ring, kind, origin, time: Infinity, order: 0, index: -1 };
+    let dueSince = 0;
     return {
+      dueSince: () => dueSince,
       set: (time: number): void => {
         checkDelay("time", time);
+        dueSince = Math.max(time, this.now);
         if (time === Infinity) this.#alarms.delete(alarm);
         else this.#alarms.set(alarm, time);
       },

@@ -5,14 +5,17 @@ import { command, ROOT } from "../tools/runtimes.ts";
 /** The core's files, by layer from the top. Each may import its own layer and those below. */
 const CORE = [
   "mod wheel",
-  "rules chains",
-  "driver coarse_driver wall_watch tick_alarm",
+  "timer_handle",
+  "rules",
+  "wakeups",
+  "driver coarse_driver callbacks",
   "timer_entry",
-  "plan interval calendar",
+  "plan interval calendar wall_watch",
   "levels ticks",
   "options timer errors",
-  "system_clock clock timelines seam other_fakes host_alarm host retry",
-  "check marks protocols builtins time_heap", // these know nothing of the wheel, so any folder may use them
+  "system_clock derived_clocks seam other_fakes host_alarm no_context recovery host",
+  // These know nothing of the wheel, so any folder may use them.
+  "clock builtins chains check marks overdue_timeouts protocols time_heap",
 ].map((names) => names.split(" "));
 
 /** What each folder may import besides itself, the last layer and `mod.ts`. */

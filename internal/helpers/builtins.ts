@@ -1,4 +1,4 @@
-// No part of the core. Node's modules are looked up and not imported, so that all loads in a browser.
+// Node's modules are looked up and not imported, so that the package loads in a browser.
 
 declare const process: { getBuiltinModule?(name: string): unknown } | undefined;
 
@@ -10,12 +10,15 @@ export function builtin<T>(name: string): T | undefined {
 /** Runs a function in some async context. */
 export type InContext = <R>(run: () => R) => R;
 
-const hooks = builtin<{ AsyncResource: new (type: string) => { runInAsyncScope: InContext } }>(
-  "async_hooks",
-);
+interface AsyncHooks {
+  AsyncResource: new (type: string) => { runInAsyncScope: InContext };
+}
+
+let hooks: AsyncHooks | undefined;
 
 /** The caller's async context, where the runtime has those. */
 export function captureContext(): InContext {
+  hooks ??= builtin<AsyncHooks>("async_hooks");
   const resource = hooks && new hooks.AsyncResource("tickwheel");
   return (run) => resource ? resource.runInAsyncScope(run) : run();
 }

@@ -9,6 +9,11 @@ function isDate(value: unknown): value is Date {
   return tagOf(value) === "[object Date]";
 }
 
+/** Whether `await` would wait for this. */
+export function isThenable(value: unknown): boolean {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}
+
 /** A value as an error message shows it. */
 function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
@@ -77,7 +82,8 @@ export function checkNextDate(
   wallNow: number,
   max: number,
 ): number {
-  const name = "the result of next()", date = checkDate(name, answer);
+  const name = "the result of next()";
+  const date = checkDate(name, answer);
   if (date <= floor) refuse(name, `later than ${show(new Date(floor))}`, new Date(date), true);
   checkTimeUntil(name, date, wallNow, max);
   return date;

@@ -1,23 +1,27 @@
 // What the other entry points may tell a wheel, or ask of it, beyond its public API. The symbols are
 // registered ones, since the wheel may come from another copy of the package.
 
-const TIMEOUT = Symbol.for("tickwheel.timeout");
+import { holdsBack } from "./overdue_timeouts.ts";
+
+/** The key under which the callback of a timeout carries `holdsBack`. */
+export const TIMEOUT: unique symbol = Symbol.for("tickwheel.timeout");
 
 /** The key under which a timer names its timeline. */
 export const TIMELINE: unique symbol = Symbol.for("tickwheel.timeline");
+
+/** The key under which a wheel lists the objects that its shutdown's callbacks returned. */
+export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownResults");
 
 /**
  * Marks a timer callback as one that gives up on some work. After a stall, a wheel lets earlier
  * timers and their microtasks run before such a callback, since they may finish that work.
  */
 export function markAsTimeout<F extends object>(callback: F): F {
-  return Object.assign(callback, { [TIMEOUT]: true });
+  return Object.assign(callback, { [TIMEOUT]: holdsBack });
 }
 
-/** Whether `markAsTimeout` was given this callback. */
-export function isTimeout(callback: object): boolean {
-  return TIMEOUT in callback;
-}
+/** A timer callback, which may have been given to `markAsTimeout`. */
+export type MaybeTimeout = object & { [TIMEOUT]?: typeof holdsBack };
 
 /**
  * Stands for the timeline on which a timer was last set: real time, a `FakeClock`, or another
@@ -25,4 +29,15 @@ export function isTimeout(callback: object): boolean {
  */
 export function timelineOf(timer: object): unknown {
   return Reflect.get(timer, TIMELINE);
+}
+
+/**
+ * Resolves when the async callbacks that a wheel's shutdown has fired have ended. It never rejects:
+ * a failure goes to the wheel's `onError`, or stays an unhandled rejection.
+ */
+export function unfinishedCallbacks(wheel: object): Promise<unknown> {
+  const results: unknown[] = Reflect.get(wheel, SHUTDOWN_RESULTS) ?? [];
+  const endOf = (result: unknown): Promise<void> =>
+    new Promise((resolve) => void Promise.resolve(result).finally(resolve));
+  return Promise.all(results.map(endOf));
 }

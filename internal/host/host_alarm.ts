@@ -1,53 +1,72 @@
-import type { Alarm } from "../../clock.ts";
-import { type Host, startHostTimer } from "./host.ts";
-import { retry } from "./retry.ts";
+import type { ResumableAlarm } from "../../clock.ts";
+import { type Handle, type Host, setKeepAlive, startHostTimer, stopHostTimer } from "./host.ts";
+import { soonInNoContext } from "./no_context.ts";
+import { retry } from "./recovery.ts";
 
 /**
- * How many microtasks pass before a first host timer is started. A timeout around work that turns
- * out to need no I/O, such as a cache hit, is stopped by then and never reaches the host.
+ * How many microtasks pass before a first host timer is started. This only saves time: a timeout
+ * around work that turns out to need no I/O is stopped by then, and never reaches the host.
  */
 const PATIENCE = 8;
 
-const deferred: (() => void)[] = [];
-let runDeferred: () => void;
-
-// A promise reaction runs in the async context in which it was registered. Registering it ahead of
-// need keeps each caller's AsyncLocalStorage store out of the host timer.
-function awaitDeferred(): void {
-  new Promise<void>((resolve) => runDeferred = resolve).then(() => {
-    awaitDeferred();
-    for (const task of deferred.splice(0)) task();
-  });
+/** A host timer. */
+interface Running {
+  readonly host: Host;
+  readonly handle: Handle;
+  /** The setting for which it was started. */
+  readonly time: number;
+  /** That, or when the setting was made if it had already passed. */
+  readonly dueSince: number;
+  keepAlive: boolean;
 }
-awaitDeferred();
 
 /**
  * An alarm on a host timer. A host timer costs microseconds, so `set` and `clear` only take note,
  * and the last setting reaches the host in a microtask.
  */
-export class HostAlarm implements Alarm {
+export class HostAlarm implements ResumableAlarm {
   readonly #host: () => Host;
+  readonly #now: () => number;
   readonly #ring: () => boolean;
   #time = Infinity;
   #keepAlive = false;
   #settled = true;
-  #running: { host: Host; until: number; keepAlive: boolean; cancel(): void } | undefined;
+  /** When the alarm was first set since it last settled. */
+  #setAt: number | undefined;
+  #running: Running | undefined;
+  #dueSince = 0;
 
-  constructor(host: () => Host, ring: () => boolean) {
+  constructor(host: () => Host, now: () => number, ring: () => boolean) {
     this.#host = host;
+    this.#now = now;
     this.#ring = ring;
   }
 
   set(time: number, keepAlive: boolean): void {
+    const running = this.#running;
     this.#time = time;
     this.#keepAlive = keepAlive;
-    if (!this.#settled) return;
-    this.#settled = false;
-    if (deferred.push(this.#settleSoon) === 1) runDeferred();
+    if (running?.keepAlive === !keepAlive && running.time <= time && time < Infinity) {
+      // This is all that a lingering wheel needs, as it empties and fills again.
+      setKeepAlive(running.handle, keepAlive);
+      running.keepAlive = keepAlive;
+      return;
+    }
+    this.#unsettle();
+    if (time < Infinity) this.#setAt ??= this.#now();
   }
 
   clear(): void {
     this.set(Infinity, false);
+  }
+
+  dueSince(): number {
+    return this.#dueSince;
+  }
+
+  #unsettle(): void {
+    if (this.#settled) soonInNoContext(this.#settleSoon);
+    this.#settled = false;
   }
 
   readonly #settleSoon = async (): Promise<void> => {
@@ -61,26 +80,32 @@ export class HostAlarm implements Alarm {
     }
   };
 
+  /** Brings the host timer in line with the last setting. */
   #settle(): void {
-    const until = this.#time, keepAlive = this.#keepAlive, running = this.#running;
-    const host = (keepAlive || until < Infinity) && this.#host();
-    // A host timer that ends too soon is kept, unless fake timers have come or gone since it began.
-    if (running?.host === host && running.until <= until && running.keepAlive === keepAlive) return;
-    running?.cancel();
+    const time = this.#time;
+    const keepAlive = this.#keepAlive;
+    const dueSince = Math.max(time, this.#setAt ?? time);
+    const old = this.#running;
+    const host = (keepAlive || time < Infinity) && this.#host();
+    this.#setAt = undefined;
+    // A host timer that ends too soon is kept, unless the globals have changed since it began.
+    if (old?.host === host && old.time <= time && old.keepAlive === keepAlive) return;
+    if (old) stopHostTimer(old.host, old.handle);
     this.#running = undefined;
     if (!host) return;
-    const wake = (): void => {
-      // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
-      if (this.#running?.cancel === cancel) this.#wake(host);
-    };
-    const cancel = startHostTimer(host, wake, until - host.now(), keepAlive);
-    this.#running = { host, until, keepAlive, cancel };
+    const handle = startHostTimer(host, () => this.#wake(running), time - host.now());
+    const running: Running = { host, handle, time, dueSince, keepAlive };
+    if (!keepAlive) setKeepAlive(handle, false);
+    this.#running = running;
   }
 
-  #wake(host: Host): void {
+  #wake(running: Running): void {
+    // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
+    if (running !== this.#running) return;
     this.#running = undefined;
-    this.set(this.#time, this.#keepAlive); // first, so that it stays set if reading the time fails
-    if (host.now() < this.#time) return;
+    this.#unsettle(); // first, so that the alarm stays set if reading the time fails
+    if (this.#now() < this.#time) return;
+    this.#dueSince = running.dueSince;
     this.clear();
     this.#ring();
   }

@@ -1,58 +1,74 @@
-// Follows the fake timers of other libraries: sinon, Vitest, Jest and `FakeTime` of `@std/testing`.
+// Under another library's fake timers, such as sinon's or those of `FakeTime`, each timer gets a
+// clock and a host timer of its own. It then does whatever a `setTimeout` does under those fakes,
+// and nothing has to be known of them.
 
 import type { Clock } from "../../clock.ts";
-import { type Host, startHostTimer } from "./host.ts";
+import { type Handle, type Host, hostDelay, startHostTimer, stopHostTimer } from "./host.ts";
 
 /**
- * `FakeTime` installs the same functions each time, so only its ids show a new installation, by
- * starting again. This many are used up, so that a test's own timers do not hide that.
+ * Each `FakeTime` numbers its timers from 1, so clearing a timer that is left from an earlier one
+ * could clear a test's own. These numbers are left to the test.
  */
-const HEAD_START = 256;
+const RESERVED_IDS = 256;
 
-let session: { wallNow: unknown; lastId: number; clock: Clock } | undefined;
+/** The timer that last got each id. No other may clear it. */
+const holders = new Map<Handle, unknown>();
 
-/** The id of the next timer of `host`. */
-function nextId(host: Host): number {
-  const { setTimeout, clearTimeout } = host, handle = setTimeout(() => {}), id = Number(handle);
-  clearTimeout(handle);
-  return id;
-}
-
-/** Whether `host` has timers of its own. A wrapper, as tracing agents install, uses up a real id. */
-export function hasFakeTimers(host: Host, real: Host): boolean {
-  if ("clock" in host.setTimeout) return true; // sinon's mark, for when no real one has been seen
-  if (host.setTimeout === real.setTimeout) return false;
-  const before = nextId(real);
-  nextId(host);
-  return nextId(real) === before + 1;
-}
-
-/** A clock on the fake timers of `host`, the same one until they are installed anew. */
-export function clockOnFakes(host: Host, real: Host, active: () => Clock): Clock {
-  let lastId = nextId(host);
-  if (session?.wallNow !== host.wallNow || lastId <= session.lastId) {
-    for (let used = 0; used < HEAD_START; used++) lastId = nextId(host);
-    const now = host.unboundNow === real.unboundNow ? host.wallNow : host.now;
-    session = { wallNow: host.wallNow, lastId, clock: eagerClock(host, now, active) };
+/** Starts a timer on the fakes, and returns the function that cancels it. */
+function startFakeTimer(host: Host, callback: () => void, ms: number): () => void {
+  const release = (): boolean =>
+    typeof handle === "object" || (holders.get(handle) === wake && holders.delete(handle));
+  let cancelled = false; // `clearTimeout` may have been left real, and so do nothing
+  const wake = (): void => {
+    release();
+    if (!cancelled) callback();
+  };
+  let handle = startHostTimer(host, wake, ms);
+  for (let tries = RESERVED_IDS; tries > 0 && isReserved(handle); tries--) {
+    stopHostTimer(host, handle);
+    handle = startHostTimer(host, wake, ms);
   }
-  session.lastId = lastId;
-  return session.clock;
+  if (typeof handle !== "object") holders.set(handle, wake);
+  return () => {
+    cancelled = true;
+    if (release()) stopHostTimer(host, handle);
+  };
 }
 
-/** Its alarms reach the timers at once, since a synchronous `tick` runs no microtasks. */
-function eagerClock(host: Host, now: () => number, active: () => Clock): Clock {
-  const clock: Clock = {
+function isReserved(handle: Handle): boolean {
+  return typeof handle === "number" && handle < RESERVED_IDS;
+}
+
+/** A clock for one timer, on the globals in `fakes`. Its alarm reaches them at once. */
+export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: unknown } {
+  const hasFakeNow = fakes.unboundNow !== real.unboundNow;
+  const read = hasFakeNow ? fakes.now : fakes.wallNow;
+  let correction = 0;
+  const now = (): number => read() + correction;
+  return {
+    fakes: fakes.wallNow,
     now,
-    wallNow: host.wallNow,
+    wallNow: fakes.wallNow,
     createAlarm(ring: () => boolean) {
+      let setFor = Infinity;
       let cancel: (() => void) | undefined;
-      const set = (time: number): void => {
-        if (active() !== clock) return; // the fakes have gone, and their ids may mean other timers
+      function set(time: number): void {
+        if (time === setFor) return;
         cancel?.();
-        if (time < Infinity) cancel = startHostTimer(host, ring, time - now(), true);
-      };
+        cancel = undefined;
+        setFor = time;
+        if (time === Infinity) return;
+        const ms = hostDelay(time - now());
+        const end = now() + ms;
+        cancel = startFakeTimer(fakes, () => {
+          // A test may have set the date, so the timer is what says how much time has passed.
+          if (!hasFakeNow || now() < end) correction = end - read();
+          setFor = Infinity;
+          cancel = undefined;
+          ring();
+        }, ms);
+      }
       return { set, clear: () => set(Infinity) };
     },
   };
-  return clock;
 }

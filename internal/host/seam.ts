@@ -4,7 +4,13 @@
 import type { Clock } from "../../clock.ts";
 import { globalHost, type Host } from "./host.ts";
 import { HostAlarm } from "./host_alarm.ts";
-import { clockOnFakes, hasFakeTimers } from "./other_fakes.ts";
+import { clockOnFakes } from "./other_fakes.ts";
+
+/** A clock that `systemClock` may stand for. */
+export interface Timeline extends Clock {
+  /** Under other fakes each timer has a timeline of its own. This is what those have in common. */
+  readonly fakes?: unknown;
+}
 
 /** A fake `Date` makes real dates, so this is the real one even if fakes came before this module. */
 const RealDate = new Date().constructor;
@@ -13,7 +19,7 @@ const RealDate = new Date().constructor;
  * While the global `Date` is `seam.date`, the host is in force. Every library that fakes timers
  * fakes `Date` too, and looking at that costs next to nothing.
  */
-export const seam: { date: unknown } = { date: RealDate };
+const seam: { date: unknown } = { date: RealDate };
 
 let installed: Clock | undefined;
 /** The globals when they were last seen to keep real time. */
@@ -29,17 +35,19 @@ export function realHost(): Host {
 export const hostClock: Clock = {
   now: () => Date === seam.date ? performance.now() : real.now(),
   wallNow: () => !installed && activeClock() === hostClock ? Date.now() : real.wallNow(),
-  createAlarm: (ring) => new HostAlarm(realHost, ring),
+  createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring),
 };
 
-/** The timeline in force. */
-export function activeClock(): Clock {
-  return Date === seam.date ? hostClock : installed ?? lookForFakes();
+/** The timeline in force. This is the one test for fake time on the hot path. */
+export function activeClock(): Timeline {
+  return Date === seam.date ? hostClock : installed ?? clockUnderFakeDate();
 }
 
-function lookForFakes(): Clock {
+function clockUnderFakeDate(): Timeline {
   const host = globalHost();
-  return hasFakeTimers(host, real) ? clockOnFakes(host, real, activeClock) : hostClock;
+  // Sinon marks its functions, which tells them if they came before this module.
+  const hasRealTimers = host.setTimeout === real.setTimeout && !("clock" in host.setTimeout);
+  return hasRealTimers ? hostClock : clockOnFakes(host, real);
 }
 
 /** Puts `clock` in force, or with `undefined` lets the globals decide. Returns what it replaced. */

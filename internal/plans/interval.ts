@@ -1,54 +1,53 @@
 import type { Missed } from "../../options.ts";
-import { addDecimals } from "../wheel/ticks.ts";
+import { addDecimals, type TickScale } from "../wheel/ticks.ts";
+import type { Plan } from "./plan.ts";
 
 /** What stays the same when an interval is reset. */
 export interface Rhythm {
   readonly count: number;
   readonly missed: Missed;
-  readonly tickMs: number;
+  readonly scale: TickScale;
 }
 
 /** The plan behind `every`: the times `start + n × period`, so that no error adds up. */
-export class Interval {
+export class Interval implements Plan {
   readonly repeats = true;
+  readonly catchesUp: boolean;
   readonly #rhythm: Rhythm;
   readonly #period: number;
-  #start = 0;
+  /** Unset until it is first asked when it is due. */
+  #start: number | undefined;
   #index: number;
   #fired = 0;
 
   constructor(period: number, rhythm: Rhythm, immediate = false) {
+    this.catchesUp = rhythm.missed === "burst";
     this.#rhythm = rhythm;
-    this.#period = period || rhythm.tickMs;
+    this.#period = period > 0 ? period : rhythm.scale.tickMs;
     this.#index = immediate ? 0 : 1;
   }
 
-  /** Whether a firing is made up though its time has passed. */
-  get bursts(): boolean {
-    return this.#rhythm.missed === "burst";
+  dueTime(now: number): number | undefined {
+    this.#start ??= now;
+    return this.#fired < this.#rhythm.count ? this.#time : undefined;
   }
 
-  /** The first due time, or nothing if there is none. */
-  begin(now: number): number | undefined {
-    this.#start = now;
-    if (this.#rhythm.count > 0) return this.#time;
-  }
-
-  /**
-   * The due time after a firing at `now`, or nothing if that was the last. A time is missed only if
-   * its own tick has come: that is, if it is no later than `tickStart`, when the present tick began.
-   */
-  advance(now: number, tickStart: number): number | undefined {
-    const { count, missed, tickMs } = this.#rhythm;
-    if (++this.#fired >= count) return undefined;
+  reach(now: number): boolean {
+    const { missed, scale } = this.#rhythm;
+    this.#fired++;
     this.#index++;
-    if (this.#time > tickStart || this.bursts) return this.#time;
+    // A time is missed only if its own tick has come.
+    let missedUntil = scale.startOf(now);
+    if (this.#time > missedUntil || this.catchesUp) return true;
     // Periods shorter than a tick share one even when nothing is late, which is no cause to delay.
-    if (missed === "delay" && this.#period >= tickMs) this.#start = tickStart = now;
-    this.#index = Math.floor((tickStart - this.#start) / this.#period);
-    if (this.#time <= tickStart) this.#index++;
-    if (this.#time <= tickStart) this.#index++; // the division may have rounded down
-    return this.#time;
+    if (missed === "delay" && this.#period >= scale.tickMs) {
+      this.#start = now;
+      missedUntil = now;
+    }
+    this.#index = Math.floor((missedUntil - this.#start!) / this.#period);
+    if (this.#time <= missedUntil) this.#index++;
+    if (this.#time <= missedUntil) this.#index++; // the division may have rounded down
+    return true;
   }
 
   renew(ms: number = this.#period): Interval {
@@ -56,6 +55,6 @@ export class Interval {
   }
 
   get #time(): number {
-    return addDecimals(this.#start, this.#index * this.#period);
+    return addDecimals(this.#start!, this.#index * this.#period);
   }
 }

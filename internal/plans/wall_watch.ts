@@ -1,7 +1,7 @@
 // A timer that follows the wall clock sits at the tick where its date is expected. A jump back is
 // caught when that tick comes, and a jump forward here.
 
-import type { Readings } from "../host/timelines.ts";
+import type { Readings } from "../host/derived_clocks.ts";
 
 /** How often the wall clock is looked at while a timer follows it. */
 const WATCH_MS = 30_000;
@@ -14,8 +14,6 @@ const WAVER_MS = 2;
 export class WallWatch<T> {
   /** What waits for the wall clock, with its date. */
   readonly dates: Map<T, number> = new Map();
-  /** The wall clock at the last `look`. */
-  wallNow = 0;
   readonly #clock: Readings;
   /** One instant on both scales. It is kept while it holds, so that equal dates get equal times. */
   #anchorNow = 0;
@@ -23,6 +21,9 @@ export class WallWatch<T> {
   /** The least lead of the wall clock over the monotonic one at which a date was placed. */
   #leastLead = 0;
   #nextLook = 0;
+  /** The wall clock at the last look, and the time at which the tick of that look began. */
+  #wallAtLook = 0;
+  #tickStart = 0;
 
   constructor(clock: Readings) {
     this.#clock = clock;
@@ -35,34 +36,53 @@ export class WallWatch<T> {
 
   /** When `date` is expected, and no sooner than `now`, which must have been read just before. */
   timeOf(date: number, now: number): number {
-    const lead = this.#read(now) - now, first = this.dates.size === 0;
-    if (first) this.#nextLook = now + WATCH_MS;
-    if (first || lead < this.#leastLead) this.#leastLead = lead;
+    const lead = this.#read(now) - now;
+    const isFirst = this.dates.size === 0;
+    if (isFirst) this.#nextLook = now + WATCH_MS;
+    if (isFirst || lead < this.#leastLead) this.#leastLead = lead;
     return Math.max(this.#anchorNow + (date - this.#anchorWall), now);
   }
 
-  /** The date that is expected at `time`. */
-  dateOf(time: number): number {
-    return this.#anchorWall + (time - this.#anchorNow);
+  /**
+   * Begins a wake-up. After a jump forward, it returns each waiter with its new time, in order of
+   * date.
+   */
+  look(now: number, tickStart: number): [waiter: T, time: number][] {
+    if (this.dates.size === 0) return [];
+    this.#wallAtLook = this.#read(now);
+    this.#tickStart = tickStart;
+    this.#nextLook = now + WATCH_MS;
+    const lead = this.#wallAtLook - now;
+    if (lead - this.#leastLead < MIN_JUMP_MS) return [];
+    this.#leastLead = lead;
+    return [...this.dates]
+      .sort((a, b) => a[1] - b[1] || 0)
+      .map(([waiter, date]) => [waiter, Math.max(date - lead, now)]);
   }
 
-  /** After a jump forward, gives `bringForward` each waiter with its new time, in order of date. */
-  look(now: number, bringForward: (waiter: T, time: number) => void): void {
-    if (this.dates.size === 0) return;
-    const lead = (this.wallNow = this.#read(now)) - now;
-    this.#nextLook = now + WATCH_MS;
-    if (lead - this.#leastLead < MIN_JUMP_MS) return;
-    this.#leastLead = lead;
-    for (const [waiter, date] of [...this.dates].sort((a, b) => a[1] - b[1] || 0)) {
-      bringForward(waiter, Math.max(date - lead, now));
-    }
+  /** The date that judges all timers of a wake-up alike, unless the clock was set back since. */
+  present(): number {
+    return Math.min(this.#wallAtLook, this.#clock.wallNow());
+  }
+
+  /** The date at which the tick of this wake-up began. */
+  dateOfTick(): number {
+    return this.#dateOf(this.#tickStart);
+  }
+
+  #dateOf(time: number): number {
+    return this.#anchorWall + (time - this.#anchorNow);
   }
 
   /** Reads the wall clock between two readings of the other, in case the process is held up. */
   #read(before: number): number {
-    const wallNow = this.#clock.wallNow(), after = this.#clock.now();
-    const holds = this.dateOf(before) < wallNow + 1 && this.dateOf(after) > wallNow - WAVER_MS;
-    if (!holds || this.dates.size === 0) [this.#anchorNow, this.#anchorWall] = [after, wallNow];
+    const wallNow = this.#clock.wallNow();
+    const after = this.#clock.now();
+    const holds = this.#dateOf(before) < wallNow + 1 && this.#dateOf(after) > wallNow - WAVER_MS;
+    if (!holds || this.dates.size === 0) {
+      this.#anchorNow = after;
+      this.#anchorWall = wallNow;
+    }
     return wallNow;
   }
 }

@@ -1,45 +1,50 @@
-import { Driver } from "./driver.ts";
-import { seam } from "../host/seam.ts";
-import { Lane, type TimerEntry } from "./timer_entry.ts";
+import { type Driven, Driver, Group } from "./driver.ts";
+import { UNKNOWN_TICK } from "./levels.ts";
 
 /**
  * A driver that starts a delay without reading the clock. The timers set between two wake-ups share
- * a lane, which goes through three states:
+ * a group, which goes through three states:
  *
  *   unused  No delay has begun in it, so no wake-up is needed for its sake.
  *   open    From the first `start`. The alarm is set for the next tick.
- *   closed  That wake-up has written the time into it, and a new lane has taken its place.
+ *   closed  That wake-up has written the time into it, and a new group has taken its place.
  *
- * A new timer is parked until then, and most are stopped before they are ever filed. One that is put
- * off stays where it is, and is filed again when its slot comes up.
+ * A timer is due at its group's time plus its delay, and may be in a slot that comes up sooner. It
+ * is filed where it belongs only then, so one that is stopped or put off first costs no filing.
  */
-export class CoarseDriver extends Driver {
+export class CoarseDriver<W> extends Driver<W> {
   #open = false;
-  /** While the lane is open, a `seam.date` under which this driver is in force: one test for both. */
-  #openUnder: unknown;
-  /** The tick that closes the open lane, or `-Infinity` if the time is not known at all. */
+  /** The tick that closes the open group, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
 
-  override start(timer: TimerEntry, ms: number): void {
-    const { pending } = timer;
-    if (!this.#open || this.size === 0) this.#openLane();
-    if (pending && this.#putOff(timer, ms)) return;
+  override start(timer: Driven<W>, ms: number): void {
+    const wasPending = timer.pending;
+    if (!this.#open || this.size === 0) this.#openGroup();
+    if (wasPending && this.#putOff(timer, ms)) return;
     timer.plan = ms;
-    this.levels.park(timer);
-    if (this.count(timer)) this.added(timer, pending);
+    this.levels.park(timer, ms);
+    if (this.count(timer)) this.announce(timer, wasPending);
   }
 
-  /** What `start` comes to for a pending timer and the same delay, which breaks no rule. */
-  override reset(timer: TimerEntry, ms: number | undefined): boolean {
-    const { plan } = timer, { date } = seam;
-    const same = typeof plan === "number" && (ms === undefined || ms === plan);
-    const usual = this.#openUnder === date && Date === date && this.owner.closedBy === undefined;
-    if (!same || !usual || !timer.pending) return this.owner.reset(timer, ms);
+  override restart(timer: Driven<W>): boolean {
+    if (!this.#open || timer.group.driver !== this) return false;
     this.join(timer);
     return true;
   }
 
-  override timers(): TimerEntry[] {
+  /** A timer whose delay has started keeps its due tick. See `deadlineOf` for any other. */
+  override remove(timer: Driven<W>): void {
+    if (timer.group.start !== undefined) timer.tick = this.tickOf(timer);
+    super.remove(timer);
+  }
+
+  /** An estimate is kept in the timer, so that it stays as it is once the timer has stopped. */
+  override deadlineOf(timer: Driven<W>): number {
+    if (timer.pending || timer.tick === UNKNOWN_TICK) timer.tick = this.tickOf(timer);
+    return super.deadlineOf(timer);
+  }
+
+  override timers(): Driven<W>[] {
     const now = this.now(); // once, or the order could change while they are sorted
     return super.timers().sort((a, b) => this.tickOf(a, now) - this.tickOf(b, now) || 0);
   }
@@ -48,45 +53,50 @@ export class CoarseDriver extends Driver {
     return Math.min(super.wakeTick(), this.#open ? this.#closingTick : Infinity);
   }
 
-  protected override tickOf({ plan, lane, tick }: TimerEntry, now?: number): number {
-    // A plan is exact, and so is a timer that a closed wheel fires at once.
-    if (typeof plan !== "number" || (plan === 0 && this.owner.closedBy)) return tick;
-    return this.scale.atOrAfter((lane.start ?? this.#startAt(now ?? this.now())) + plan);
+  protected override tickOf({ plan, group, tick }: Driven<W>, now?: number): number {
+    if (typeof plan !== "number") return tick;
+    return this.shared.scale.atOrAfter((group.start ?? this.#startAt(now ?? this.now())) + plan);
   }
 
-  protected override wake(now: number): number {
-    const { lane } = this, wanted = super.wakeTick();
-    if (this.#open) {
-      lane.start = lane.twin.start = this.#startAt(now);
-      this.lane = new Lane(this);
-      this.#open = false;
-      this.#openUnder = undefined;
-      this.levels.unpark(this.scale.floor(now));
-    }
-    return wanted;
+  /** Closes the open group. */
+  protected override beginWakeup(now: number, dueSince: number | undefined): number {
+    const { scale } = this.shared;
+    const wasOpen = this.#open;
+    this.#open = false;
+    const wanted = super.beginWakeup(now, dueSince);
+    if (!wasOpen) return wanted;
+    const start = this.#startAt(now);
+    this.group.start = start;
+    this.group.sibling.start = start;
+    this.group = new Group(this);
+    this.levels.restart(scale.containing(now));
+    this.levels.unpark((delay) => scale.atOrAfter(start + delay));
+    // The closing tick may have passed long before the group opened. Only the alarm knows when.
+    return Math.min(wanted, this.#startAt(dueSince ?? now));
   }
 
   /** Leaves a pending timer where it is if it is due no sooner, and otherwise takes it out. */
-  #putOff(timer: TimerEntry, ms: number): boolean {
-    const { plan, lane: { keeper } } = timer;
-    const stays = keeper === this && typeof plan === "number" && ms >= plan;
+  #putOff(timer: Driven<W>, ms: number): boolean {
+    const { plan, group: { driver } } = timer;
+    const stays = driver === this && typeof plan === "number" && ms >= plan;
     if (stays) {
       this.join(timer);
       timer.plan = ms;
-    } else keeper.remove(timer);
+    } else {
+      driver.remove(timer);
+    }
     return stays;
   }
 
-  #openLane(): void {
-    const timeKnown = (this.size > 0 || this.ringing) && this.lastWakeup > -Infinity;
-    this.#closingTick = timeKnown ? this.scale.after(this.lastWakeup) : -Infinity;
+  #openGroup(): void {
+    const isTimeKnown = (this.size > 0 || this.awake) && this.lastWakeup > -Infinity;
+    this.#closingTick = isTimeKnown ? this.shared.scale.after(this.lastWakeup) : -Infinity;
     this.#open = true;
-    if (this.onHost || this.timeline === undefined) this.#openUnder = seam.date;
     if (this.size > 0) this.updateAlarm();
   }
 
-  /** When the delays of the open lane begin, if it closes as soon after `now` as it can. */
+  /** When the delays of the open group begin, if it closes as soon after `now` as it can. */
   #startAt(now: number): number {
-    return Math.max(now, this.scale.timeOf(this.#closingTick));
+    return Math.max(now, this.shared.scale.timeOf(this.#closingTick));
   }
 }

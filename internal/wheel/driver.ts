@@ -1,75 +1,83 @@
 import type { WheelStats } from "../../options.ts";
-import type { Appointment, Schedule } from "../plans/calendar.ts";
-import { checkFinite, throwAll } from "../helpers/check.ts";
-import type { Clock } from "../../clock.ts";
-import { Interval } from "../plans/interval.ts";
-import { Levels } from "./levels.ts";
+import { checkFinite } from "../helpers/check.ts";
+import type { Connection, Readings } from "../host/derived_clocks.ts";
+import { GuardedAlarm } from "../host/recovery.ts";
+import type { Timeline } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
-import { activeClock, hostClock, seam } from "../host/seam.ts";
-import { TickAlarm } from "./tick_alarm.ts";
-import type { TickScale } from "./ticks.ts";
-import { connect, type Readings } from "../host/timelines.ts";
-import { type Keeper, Lane, type TimerEntry } from "./timer_entry.ts";
 import { WallWatch } from "../plans/wall_watch.ts";
+import { Levels } from "./levels.ts";
+import type { TickScale } from "./ticks.ts";
+import type { TimerEntry } from "./timer_entry.ts";
 
 /** How many timers one wake-up files again before the event loop gets a turn. */
 const MAX_MOVES = 16_384;
 
-/** What a driver asks of its wheel. */
-export interface Owner {
+/** What all drivers of a wheel have in common. A driver only carries `wheel`, for its timers. */
+export interface Shared<W> {
+  readonly wheel: W;
   readonly scale: TickScale;
-  readonly settings: { readonly maxBatch: number };
-  readonly closedBy: unknown;
-  readonly counters: Omit<WheelStats, "pending">;
-  reset(timer: TimerEntry, ms: number | undefined): boolean;
-  fire(timer: TimerEntry): void;
-  /** Runs a user's code on behalf of a timer, and deals with what it throws. */
-  call(timer: TimerEntry, action: () => void): void;
-  collectErrors(batch: () => void): unknown[];
-  countWakeup(lateMs: number): void;
+  readonly stats: WheelStats;
+  linger: boolean;
+  /** Whether the wheel is firing a batch, on any timeline. */
+  inBatch: boolean;
 }
 
-/**
- * Runs the levels on one timeline: keeps the alarm set, and fires what is due when it rings. It
- * reads the clock before it changes anything, so a reading that fails loses no timer.
- */
-export class Driver implements Keeper {
+/** What many timers have in common, so that each holds it in one field. */
+export class Group<W> {
   // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
-  declare readonly owner: Owner;
-  declare readonly scale: TickScale;
-  declare readonly timeline: Clock | undefined;
-  declare readonly onHost: boolean;
+  declare readonly wheel: W;
+  declare readonly driver: Driver<W>;
+  declare readonly keepAlive: boolean;
+  /** The group that differs from this one in `keepAlive` alone. */
+  declare readonly sibling: Group<W>;
+  /** On a coarse wheel, when the delays of these timers began. Unset until the next wake-up. */
+  start: number | undefined;
+
+  constructor(driver: Driver<W>, sibling?: Group<W>) {
+    this.wheel = driver.shared.wheel;
+    this.driver = driver;
+    this.keepAlive = sibling === undefined;
+    this.sibling = sibling ?? new Group(driver, this);
+  }
+}
+
+/** A timer, as a driver sees it. */
+export type Driven<W> = TimerEntry<Group<W>>;
+
+/**
+ * Keeps the timers of one timeline in the levels, and the alarm set for the first of them. It calls
+ * no callback. It reads the clock before it changes anything, so a reading that fails loses no timer.
+ */
+export class Driver<W> {
+  declare readonly shared: Shared<W>;
+  declare readonly timeline: Timeline | undefined;
   declare readonly clock: Readings;
-  declare readonly alarm: TickAlarm;
-  declare readonly wallWatch: WallWatch<TimerEntry>;
-  readonly levels: Levels<TimerEntry> = new Levels();
-  /** The lane for timers that are set now. */
-  lane: Lane = new Lane(this);
+  declare readonly alarm: GuardedAlarm;
+  declare readonly wallWatch: WallWatch<Driven<W>>;
+  /** The group for timers that are set now. */
+  declare group: Group<W>;
+  readonly levels: Levels<Driven<W>> = new Levels();
   /** How many pending timers keep the process alive, and how many do not. */
   refed = 0;
   unrefed = 0;
-  ringing = false;
-  protected lastWakeup = -Infinity;
+  /** True from `wake` until `sleep`. */
+  awake = false;
+  lastWakeup = -Infinity;
+  /** The last tick that the present wake-up serves, and how many timers it may still file. */
+  #lastTick = 0;
+  #movesLeft = 0;
 
-  /** Without a clock, it runs on the timeline in force. */
-  constructor(owner: Owner, source: Clock | undefined) {
-    const { timeline, clock, alarm } = connect(source, () => this.#ring());
-    this.owner = owner;
-    this.scale = owner.scale;
+  constructor(shared: Shared<W>, { timeline, clock, alarm }: Connection) {
+    this.shared = shared;
     this.timeline = timeline;
-    this.onHost = timeline === hostClock;
     this.clock = clock;
-    this.alarm = new TickAlarm(alarm, owner.scale);
+    this.alarm = new GuardedAlarm(alarm);
     this.wallWatch = new WallWatch(clock);
+    this.group = new Group(this);
   }
 
   get size(): number {
     return this.refed + this.unrefed;
-  }
-
-  /** Whether timers that are set now belong to this driver's timeline. */
-  get inForce(): boolean {
-    return (this.onHost && Date === seam.date) || this.#mayBeInForce();
   }
 
   now(): number {
@@ -78,202 +86,180 @@ export class Driver implements Keeper {
   }
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
-  start(timer: TimerEntry, ms: number): void {
-    const now = this.now(), { pending } = timer;
-    if (this.size < 2 || this.ringing) return this.arm(timer, ms, now, now + ms);
-    // What `arm` comes to on a busy wheel, short enough for V8 to inline.
-    const tick = this.scale.atOrAfter(now + ms);
-    if (pending) timer.lane.keeper.remove(timer);
-    timer.plan = ms;
-    this.levels.add(timer, tick);
-    if (this.count(timer) || tick < this.alarm.tick) this.added(timer, pending);
-  }
-
-  /** Likewise for a plan. If that has no due time, the timer is left stopped. */
-  follow(timer: TimerEntry, plan: Plan): void {
+  start(timer: Driven<W>, ms: number): void {
     const now = this.now();
-    if (plan instanceof Interval) return this.arm(timer, plan, now, plan.begin(now));
-    const { date } = plan;
-    this.arm(timer, plan, now, date === undefined ? date : this.wallWatch.timeOf(date, now));
+    this.#arm(timer, ms, now, this.#dueTick(now, now + ms));
   }
 
-  arm(timer: TimerEntry, plan: Plan | number, now: number, time: number | undefined): void {
-    const wasPending = timer.pending;
-    if (wasPending) timer.lane.keeper.remove(timer);
+  /** Starts the last delay of a pending timer again, if there is a short way. Returns whether so. */
+  restart(_timer: Driven<W>): boolean {
+    return false;
+  }
+
+  /** Like `start`, for a plan. If that has no due time, the timer is left stopped. */
+  follow(timer: Driven<W>, plan: Plan): void {
+    const now = this.now();
+    const time = plan.dueTime(now, this.wallWatch);
+    if (time !== undefined) return this.#arm(timer, plan, now, this.#dueTick(now, time));
+    if (timer.pending) timer.group.driver.remove(timer);
     timer.plan = plan;
-    if (time === undefined) return;
-    this.levels.restart(this.scale.floor(now));
-    if (this.size === 0 && !this.ringing) this.lastWakeup = -Infinity;
-    if (typeof plan === "object" && "date" in plan) this.wallWatch.dates.set(timer, plan.date!);
-    this.levels.add(timer, this.#dueTick(now, time));
-    this.count(timer);
-    this.added(timer, wasPending);
   }
 
-  remove(timer: TimerEntry): void {
+  /** Moves a timer whose tick has come to the next due time of its plan, or ends it. */
+  refile(timer: Driven<W>, plan: Plan, now: number): void {
+    const time = plan.dueTime(now, this.wallWatch);
+    if (time === undefined) return this.remove(timer);
+    const tick = plan.catchesUp ? this.shared.scale.atOrAfter(time) : this.#dueTick(now, time);
+    this.#watchDate(timer, plan);
+    this.levels.move(timer, tick);
+  }
+
+  remove(timer: Driven<W>): void {
     const emptiedSlot = this.levels.remove(timer);
     if (typeof timer.plan === "object") this.wallWatch.dates.delete(timer);
-    const left = timer.lane.keepAlive ? --this.refed : --this.unrefed;
+    this.shared.stats.pending--;
+    const left = timer.group.keepAlive ? --this.refed : --this.unrefed;
     if (left === 0 || emptiedSlot) this.updateAlarm();
   }
 
-  stop(timer: TimerEntry): boolean {
+  stop(timer: Driven<W>): boolean {
     if (!timer.pending) return false;
     this.remove(timer);
-    this.owner.counters.stopped++;
+    this.shared.stats.stopped++;
     return true;
   }
 
-  reset(timer: TimerEntry, ms: number | undefined): boolean {
-    return this.owner.reset(timer, ms);
-  }
-
-  setKeepAlive(timer: TimerEntry, keepAlive: boolean): void {
-    if (timer.lane.keepAlive === keepAlive) return;
-    timer.lane = timer.lane.twin;
+  setKeepAlive(timer: Driven<W>, keepAlive: boolean): void {
+    if (timer.group.keepAlive === keepAlive) return;
+    timer.group = timer.group.sibling;
     if (!timer.pending) return;
     this.refed += keepAlive ? 1 : -1;
     this.unrefed += keepAlive ? -1 : 1;
     this.updateAlarm();
   }
 
-  deadlineOf(timer: TimerEntry): number {
-    return this.scale.timeOf(this.tickOf(timer));
+  deadlineOf(timer: Driven<W>): number {
+    return this.shared.scale.timeOf(timer.tick);
   }
 
   /** The pending timers, in firing order. */
-  timers(): TimerEntry[] {
+  timers(): Driven<W>[] {
     return this.levels.entries();
   }
 
   /** The first tick at which there may be work. */
   wakeTick(): number {
-    const tick = this.levels.nextTick(), look = this.wallWatch.nextLook;
-    return look === Infinity ? tick : Math.min(tick, this.scale.atOrAfter(look));
+    const tick = this.levels.nextTick();
+    const look = this.wallWatch.nextLook;
+    return look === Infinity ? tick : Math.min(tick, this.shared.scale.atOrAfter(look));
   }
 
-  /** The tick at which a timer is due. */
-  protected tickOf(timer: TimerEntry): number {
+  /**
+   * Begins a wake-up, and returns how late it is. `sleep` must follow, even if this throws. Work
+   * that the last wake-up left is late only from then.
+   */
+  wake(dueSince: number | undefined): number {
+    const { scale } = this.shared;
+    this.awake = true;
+    const now = this.now();
+    const lateMs = now - Math.max(this.beginWakeup(now, dueSince), this.lastWakeup);
+    this.lastWakeup = now;
+    this.#lastTick = scale.containing(now);
+    this.#movesLeft = MAX_MOVES;
+    for (const [timer, time] of this.wallWatch.look(now, scale.startOf(now))) {
+      const tick = scale.atOrAfter(time);
+      if (tick < timer.tick) this.levels.move(timer, tick);
+    }
+    return lateMs;
+  }
+
+  /** The next timer of this wake-up. It is the same one until it is removed or filed again. */
+  nextDue(): Driven<W> | undefined {
+    const { levels } = this;
+    while (this.#movesLeft > 0 && levels.nextTick() <= this.#lastTick) {
+      const timer = levels.advance();
+      if (timer === undefined) {
+        this.#cascade();
+      } else if (this.tickOf(timer) > levels.cursor) {
+        this.#movesLeft--;
+        levels.move(timer, this.tickOf(timer));
+      } else {
+        return timer;
+      }
+    }
+  }
+
+  /** Ends a wake-up, and sets the alarm for the next. */
+  sleep(): void {
+    this.awake = false;
+    this.alarm.time = NaN; // ringing has used the setting up
+    this.updateAlarm();
+  }
+
+  /** Returns false if the alarm failed. During a wake-up it waits for the end. */
+  updateAlarm(): boolean {
+    const { alarm, shared } = this;
+    if (this.awake) return true;
+    if (this.size > 0) return alarm.set(shared.scale.timeOf(this.wakeTick()), this.refed > 0);
+    return alarm.set(shared.linger ? alarm.time : NaN, false);
+  }
+
+  /** The tick at which a pending timer is due. */
+  protected tickOf(timer: Driven<W>): number {
     return timer.tick;
   }
 
-  /** Begins a wake-up, and returns the tick for which it was wanted. */
-  protected wake(_now: number): number {
-    return this.wakeTick();
+  /** Returns the time for which the wake-up was wanted. */
+  protected beginWakeup(_now: number, _dueSince: number | undefined): number {
+    return this.shared.scale.timeOf(this.wakeTick());
   }
 
-  /** Puts a timer in the present lane. Storing only a change spares V8 a write barrier. */
-  protected join(timer: TimerEntry): void {
-    const { lane } = this;
-    if (timer.lane !== lane) timer.lane = timer.lane.keepAlive ? lane : lane.twin;
+  /** Puts a timer in the present group. Storing only a change spares V8 a write barrier. */
+  protected join(timer: Driven<W>): void {
+    const { group } = this;
+    if (timer.group !== group) timer.group = timer.group.keepAlive ? group : group.sibling;
   }
 
   /** Counts a timer that has just been linked. Returns whether it is the first of its kind. */
-  protected count(timer: TimerEntry): boolean {
+  protected count(timer: Driven<W>): boolean {
     this.join(timer);
-    return (timer.lane.keepAlive ? ++this.refed : ++this.unrefed) === 1;
+    this.shared.stats.pending++;
+    return (timer.group.keepAlive ? ++this.refed : ++this.unrefed) === 1;
   }
 
   /** Sets the alarm for a timer that has just been counted. If that fails, a new one is refused. */
-  protected added(timer: TimerEntry, wasPending: boolean): void {
+  protected announce(timer: Driven<W>, wasPending: boolean): void {
     if (this.updateAlarm() || wasPending) return;
-    const error = this.alarm.faults.pop();
+    const [fault] = this.alarm.takeFaults();
     this.remove(timer);
-    throw error;
+    throw fault;
   }
 
-  /** Returns false if the alarm failed. During a batch it waits for the end. */
-  protected updateAlarm(): boolean {
-    return this.ringing || this.alarm.set(this.size > 0 ? this.wakeTick() : NaN, this.refed > 0);
+  #arm(timer: Driven<W>, plan: Plan | number, now: number, tick: number): void {
+    const { levels, shared: { scale } } = this;
+    const wasPending = timer.pending;
+    if (wasPending) timer.group.driver.remove(timer);
+    if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
+    if (this.size === 0 || now < scale.timeOf(levels.cursor)) levels.restart(scale.containing(now));
+    timer.plan = plan;
+    levels.add(timer, tick);
+    if (typeof plan === "object") this.#watchDate(timer, plan);
+    const isAlarmSet = typeof plan === "number" && this.alarm.time <= scale.timeOf(tick);
+    if (this.count(timer) || !isAlarmSet) this.announce(timer, wasPending);
   }
 
-  #mayBeInForce(): boolean {
-    return this.timeline === undefined || this.timeline === activeClock();
+  #watchDate(timer: Driven<W>, { date }: Plan): void {
+    if (date !== undefined) this.wallWatch.dates.set(timer, date);
+  }
+
+  #cascade(): void {
+    this.#movesLeft -= this.levels.cascade(this.#movesLeft, (timer) => this.tickOf(timer));
   }
 
   /** The tick for a timer that is set at `now` to be due at `time`. */
   #dueTick(now: number, time: number): number {
+    const { scale, inBatch } = this.shared;
     // Never the present tick from a callback, or a zero-delay chain would not let the batch end.
-    return this.ringing && time <= now ? this.scale.after(now) : this.scale.atOrAfter(time);
-  }
-
-  #ring(): boolean {
-    if (this.ringing) return false;
-    const { owner, alarm } = this, firedBefore = owner.counters.fired;
-    this.ringing = true;
-    const errors = [...alarm.faults.splice(0), ...owner.collectErrors(() => this.#runBatch())];
-    this.ringing = false;
-    alarm.tick = NaN;
-    this.updateAlarm();
-    throwAll([...errors, ...alarm.faults.splice(0)]);
-    return owner.counters.fired > firedBefore;
-  }
-
-  #runBatch(): void {
-    const { levels, scale, owner } = this, now = this.now();
-    // Work left over from a full batch is late only from the last wake-up, which counted the rest.
-    owner.countWakeup(now - Math.max(scale.timeOf(this.wake(now)), this.lastWakeup));
-    this.lastWakeup = now;
-    this.wallWatch.look(now, (timer, time) => {
-      if (scale.atOrAfter(time) < timer.tick) levels.move(timer, scale.atOrAfter(time));
-    });
-    let callbacks = owner.settings.maxBatch, moves = MAX_MOVES;
-    while (callbacks > 0 && moves > 0 && scale.timeOf(levels.nextTick()) <= now) {
-      const timer = levels.advance();
-      if (timer === undefined) {
-        moves -= levels.cascade(moves, (timer) => this.tickOf(timer));
-      } else if (this.tickOf(timer) > timer.tick) {
-        moves--;
-        levels.move(timer, this.tickOf(timer));
-      } else {
-        callbacks--;
-        this.#due(timer);
-      }
-    }
-  }
-
-  #due(timer: TimerEntry): void {
-    const { plan } = timer;
-    if (plan instanceof Interval) this.#repeat(timer, plan);
-    else if (typeof plan === "object") return this.#dateDue(timer, plan);
-    else this.remove(timer);
-    this.owner.fire(timer);
-  }
-
-  /** The next firing is set before the callback, so that `stop()` from inside it ends the timer. */
-  #repeat(timer: TimerEntry, plan: Interval): void {
-    const { scale } = this, now = this.now(), time = plan.advance(now, scale.startOf(now));
-    if (time === undefined) this.remove(timer);
-    else this.levels.move(timer, plan.bursts ? scale.atOrAfter(time) : this.#dueTick(now, time));
-  }
-
-  #dateDue(timer: TimerEntry, plan: Appointment | Schedule): void {
-    const { owner, wallWatch, lastWakeup } = this;
-    // The reading of the wake-up judges all its timers alike, unless the clock was set back since.
-    const wallNow = Math.min(wallWatch.wallNow, this.clock.wallNow());
-    if (wallNow >= plan.date!) {
-      if (!plan.repeats) {
-        this.remove(timer);
-        return owner.fire(timer);
-      }
-      // The timer stays pending through the callback and `next`, so either can stop or reset it.
-      const untouched = (): boolean => timer.pending && timer.plan === plan;
-      plan.reach();
-      owner.fire(timer);
-      if (!untouched()) return;
-      owner.call(timer, () => {
-        let ended = true;
-        try {
-          plan.advance(wallNow, wallWatch.dateOf(this.scale.startOf(lastWakeup)));
-          ended = plan.date === undefined;
-        } finally {
-          if (ended && untouched()) this.remove(timer);
-        }
-      });
-      if (!untouched()) return;
-      wallWatch.dates.set(timer, plan.date!);
-    }
-    const now = this.now();
-    this.levels.move(timer, this.#dueTick(now, wallWatch.timeOf(plan.date!, now)));
+    return inBatch && time <= now ? scale.after(now) : scale.atOrAfter(time);
   }
 }

@@ -20,8 +20,12 @@ const LEVELS_PER_WORD = 6;
 const WORD = 2 ** (SLOT_BITS * LEVELS_PER_WORD);
 const PARKS_PER_HEAD = 4096;
 
+/** The tick of an entry from when it is parked until it is first moved. */
+export const UNKNOWN_TICK = -Infinity;
+
 /** What the levels hold. The links are in the entry itself, and unset while it is in no slot. */
 export interface Entry<E extends Entry<E>> {
+  /** The tick at which it was filed. */
   tick: number;
   previous: E | Slot<E> | undefined;
   next: E | Slot<E> | undefined;
@@ -37,10 +41,12 @@ export class Slot<E extends Entry<E>> {
   declare readonly level: Level<E>;
   declare readonly bit: number;
 
-  constructor(level: Level<E>, index: number) {
-    this.previous = this.next = this;
+  /** `bit` is its bit in the level's bitmap, or 0 for a list that is no slot of the level. */
+  constructor(level: Level<E>, bit: number) {
+    this.previous = this;
+    this.next = this;
     this.level = level;
-    this.bit = 1 << index;
+    this.bit = bit;
   }
 }
 
@@ -49,7 +55,7 @@ export class Level<E extends Entry<E>> {
   occupied = 0;
   readonly slots: Slot<E>[] = Array.from(
     { length: SLOTS_PER_LEVEL },
-    (_, index) => new Slot(this, index),
+    (_, index) => new Slot(this, 1 << index),
   );
 }
 
@@ -57,9 +63,12 @@ export class Level<E extends Entry<E>> {
 export class Levels<E extends Entry<E>> {
   readonly rows: Level<E>[] = [];
   /** Holds the entries whose tick is `Infinity`. */
-  readonly never: Slot<E> = new Slot(new Level<E>(), 0);
-  /** Holds the entries whose tick is not known yet. Theirs is `-Infinity` until they are moved. */
-  parked: Slot<E> = new Slot(this.never.level, 1);
+  readonly never: Slot<E> = new Slot(new Level<E>(), 1);
+  /**
+   * The entries that have a delay but no tick yet, in one list for each order of magnitude. The
+   * `earliest` of such a list is its shortest delay.
+   */
+  parked: (Slot<E> | undefined)[] = [];
   /** The slot whose entries are on their way down, if any. It comes before all others. */
   cascading: Slot<E> | undefined;
   /** No entry has an earlier tick. */
@@ -79,33 +88,39 @@ export class Levels<E extends Entry<E>> {
   add(entry: E, tick: number): void {
     // The cursor is ahead only if the clock has run backwards. Late is then the safe side.
     if (tick < this.cursor) tick = this.cursor;
-    const slot = this.#occupy(entry.tick = tick);
+    entry.tick = tick;
+    const slot = this.#occupy(tick);
     link(entry, slot.previous!, slot);
   }
 
-  /** Puts `entry` last among the parked ones. */
-  park(entry: E): void {
-    if (--this.#parksLeft < 0) this.#renewParked();
-    const { parked } = this;
-    entry.tick = -Infinity;
-    link(entry, parked.previous!, parked);
+  /** Keeps an entry whose delay has not started. */
+  park(entry: E, delay: number): void {
+    const magnitude = Math.clz32(delay) >> 1;
+    let list = this.parked[magnitude];
+    if (list === undefined || --this.#parksLeft < 0) list = this.#renewParked(magnitude);
+    if (delay < list.earliest) list.earliest = delay;
+    entry.tick = UNKNOWN_TICK;
+    link(entry, list.previous!, list);
   }
 
-  /** Brings all parked entries to the cursor, in O(1). If there are no others, it goes to `tick`. */
-  unpark(tick: number): void {
-    if (this.parked.next === this.parked) return;
-    this.restart(tick);
-    transfer(this.parked, this.#occupy(this.cursor));
+  /** Splices each parked list into the slot for its shortest delay, whatever its length. */
+  unpark(tickAfter: (delay: number) => number): void {
+    for (const list of this.parked.splice(0)) {
+      if (list === undefined || list.next === list) continue;
+      transfer(list, this.#occupy(Math.max(tickAfter(list.earliest), this.cursor)));
+    }
   }
 
   /** Takes `entry` out, and returns whether that may have changed `nextTick()`. */
   remove(entry: E): boolean {
-    const previous = entry.previous!, next = entry.next!;
+    const previous = entry.previous!;
+    const next = entry.next!;
     previous.next = next;
     next.previous = previous;
-    entry.previous = entry.next = undefined;
+    entry.previous = undefined;
+    entry.next = undefined;
     // The only member left in a circular list is its head.
-    return previous === next && next !== this.parked && this.#vacate(next as Slot<E>);
+    return previous === next && this.#vacate(next as Slot<E>);
   }
 
   /** Gives an entry another tick. */
@@ -132,7 +147,7 @@ export class Levels<E extends Entry<E>> {
 
   /**
    * Moves up to `limit` entries of the cascading slot down, and returns how many it moved. `tickOf`
-   * may put each off to a later tick on the way.
+   * gives the tick of each, which may be later than where it was filed.
    */
   cascade(limit: number, tickOf: (entry: E) => number): number {
     let moved = 0;
@@ -141,7 +156,8 @@ export class Levels<E extends Entry<E>> {
     for (; moved < limit && this.cascading !== undefined; moved++) {
       const entry = this.cascading.previous as E;
       this.remove(entry);
-      const lower = this.#occupy(entry.tick = Math.max(entry.tick, tickOf(entry)));
+      entry.tick = Math.max(tickOf(entry), this.cursor);
+      const lower = this.#occupy(entry.tick);
       link(entry, lower, lower.next!);
     }
     return moved;
@@ -151,7 +167,8 @@ export class Levels<E extends Entry<E>> {
   entries(): E[] {
     const entries: E[] = [];
     const slots = this.rows.flatMap((level) => level.slots);
-    for (const slot of new Set([this.cascading ?? this.never, ...slots, this.never, this.parked])) {
+    for (const slot of new Set([this.cascading, ...slots, this.never, ...this.parked])) {
+      if (slot === undefined) continue;
       for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
     }
     return entries.sort((a, b) => a.tick - b.tick || 0);
@@ -159,7 +176,8 @@ export class Levels<E extends Entry<E>> {
 
   /** Where an entry of this tick belongs. */
   slotFor(tick: number): Slot<E> {
-    const digits = tick + this.#bias, cursor = this.cursor + this.#bias;
+    const digits = tick + this.#bias;
+    const cursor = this.cursor + this.#bias;
     return digits < WORD ? this.#slotIn(digits, cursor, 0) : this.#farSlot(digits, cursor);
   }
 
@@ -192,15 +210,22 @@ export class Levels<E extends Entry<E>> {
   }
 
   /** A young head can be linked to young entries with no write barrier, which saves a third. */
-  #renewParked(): void {
+  #renewParked(magnitude: number): Slot<E> {
+    const old = this.parked[magnitude];
+    const list = new Slot(this.never.level, 0);
+    if (old) transfer(old, list);
+    list.earliest = old?.earliest ?? Infinity;
+    this.parked[magnitude] = list;
     this.#parksLeft = PARKS_PER_HEAD;
-    transfer(this.parked, this.parked = new Slot(this.never.level, 1));
+    return list;
   }
 
-  #vacate(slot: Slot<E>): true {
-    slot.level.occupied &= ~slot.bit;
-    slot.earliest = Infinity;
-    if (slot === this.cascading) this.cascading = undefined;
+  /** Notes that a list is empty, and returns whether it is a slot. */
+  #vacate(list: Slot<E>): boolean {
+    if (list.bit === 0) return false;
+    list.level.occupied &= ~list.bit;
+    list.earliest = Infinity;
+    if (list === this.cascading) this.cascading = undefined;
     return true;
   }
 
@@ -217,13 +242,17 @@ export class Levels<E extends Entry<E>> {
 function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slot<E>): void {
   entry.previous = previous;
   entry.next = next;
-  previous.next = next.previous = entry;
+  previous.next = entry;
+  next.previous = entry;
 }
 
-/** Moves all entries of `from` to the back of `to`. */
+/** Moves all entries of `from`, which is then of no more use, to the back of `to`. */
 function transfer<E extends Entry<E>>(from: Slot<E>, to: Slot<E>): void {
-  if (from.next === from) return;
-  (from.next!.previous = to.previous!).next = from.next;
-  (from.previous!.next = to).previous = from.previous;
-  from.next = from.previous = from;
+  const first = from.next!;
+  const last = from.previous!;
+  if (first === from) return;
+  first.previous = to.previous;
+  to.previous!.next = first;
+  last.next = to;
+  to.previous = last;
 }

@@ -27,7 +27,9 @@ export class TickScale {
   /** The first tick at or after `time`. */
   atOrAfter(time: number): number {
     // The product is only an estimate, so `timeOf` has the last word.
-    const estimate = time * this.#ticksPerMs, tick = Math.ceil(estimate), margin = tick - estimate;
+    const estimate = time * this.#ticksPerMs;
+    const tick = Math.ceil(estimate);
+    const margin = tick - estimate;
     return margin > 0.001 && margin < 0.999 && Math.abs(tick) < 2 ** 40
       ? tick + 0
       : this.#settle(tick, time);
@@ -46,14 +48,15 @@ export class TickScale {
     return tick;
   }
 
-  /** The instant at which the tick that holds `time` began. */
-  startOf(time: number): number {
-    return this.timeOf(this.after(time) - 1);
+  /** The last tick at or before `time`. */
+  containing(time: number): number {
+    const tick = this.atOrAfter(time);
+    return this.timeOf(tick) > time ? tick - 1 : tick;
   }
 
-  /** A tick that is no later than that of any timer set at `time` or after. */
-  floor(time: number): number {
-    return Math.floor(time * this.#ticksPerMs);
+  /** The instant at which the tick that holds `time` began. */
+  startOf(time: number): number {
+    return this.timeOf(this.containing(time));
   }
 }
 

@@ -81,8 +81,11 @@ Deno.test("the alarm keeps the process alive only for a ref'd timer, across rese
 Deno.test("one wake-up files only so many timers again", () => {
   const { hand, wheel } = setupByHand(COARSE), count = 100_000;
   for (let i = 0; i < count; i++) wheel.after(HOUR, noop);
+  wheel.after(HOUR - 1000, noop).stop();
   hand.ring();
-  assert.deepEqual(hand.settings.at(-1), [0, true]);
+  hand.now = HOUR - 1000;
+  hand.ring();
+  assert.deepEqual(hand.settings.at(-1), [HOUR - 1000, true]);
   for (let rings = 0; rings < 20; rings++) hand.ring();
   assert.deepEqual(hand.settings.at(-1), [HOUR, true]);
 });
@@ -168,10 +171,10 @@ Deno.test("a repeat is reset as on any wheel, and a shutdown callback's reset st
 
 // The next two look inside, since they are about work that must be left undone.
 
-Deno.test("a reset to the same delay, after the tick's first, asks nothing of the rules", () => {
+Deno.test("a reset to the same delay, after the tick's first, skips the checks of a delay", () => {
   for (const wheel of [setup(COARSE).wheel, new Wheel(COARSE)]) {
     const timer = wheel.after(HOUR, noop);
-    rulesOf(wheel).reset = () => assert.fail("it took the long way");
+    rulesOf(wheel).delay = () => assert.fail("it took the long way");
     assert.deepEqual([timer.reset(), timer.reset(HOUR), timer.stop()], [true, true, true]);
   }
 });
@@ -180,8 +183,9 @@ Deno.test("a reset to no sooner leaves the timer in its slot", () => {
   const { clock, wheel } = setup(COARSE), timer = wheel.after(1000, noop);
   for (const ms of [1000, 2000]) {
     clock.advance(100);
+    const slot = timer.next;
     timer.reset(ms);
-    assert.equal(timer.tick, 200);
+    assert.ok(timer.next === slot && slot.earliest === 200);
   }
 });
 

@@ -10,10 +10,14 @@ for (
     ["a bitmap disagrees", (timer) => timer.next.level.occupied = 0],
     ["a timer is in a wrong slot", (timer) => timer.tick += 5000],
     ["a timer has been passed over", (timer) => timer.tick--],
-    ["the count of ref'd", (timer) => timer.lane.keeper.refed++],
-    ["or unref'd timers is wrong", (timer) => timer.lane.keeper.unrefed++],
-    ["the alarm is not set in time", (timer) => timer.lane.keeper.alarm.tick++],
-    ["a timer belongs to another timeline", (timer) => timer.lane = setup().wheel.timer(noop).lane],
+    ["the count of ref'd", (timer) => timer.group.driver.refed++],
+    ["or unref'd timers is wrong", (timer) => timer.group.driver.unrefed++],
+    ["the alarm is not set in time", (timer) => timer.group.driver.alarm.time++],
+    ["the count of pending timers", (timer) => timer.group.driver.shared.stats.pending++],
+    [
+      "a timer belongs to another timeline",
+      (timer) => timer.group = setup().wheel.timer(noop).group,
+    ],
   ]
 ) {
   Deno.test(`assertWheelValid finds that ${problem}`, () => {
@@ -27,7 +31,7 @@ for (
 for (
   const [problem, damage] of [
     ["a timer is filed later than it is due", (timer) => timer.plan -= 5],
-    ["a timer's delay will never start", (timer) => timer.lane.start = undefined],
+    ["a timer's delay will never start", (timer) => timer.group.start = undefined],
   ]
 ) {
   Deno.test(`on a coarse wheel, assertWheelValid finds that ${problem}`, () => {

@@ -166,7 +166,7 @@ Deno.test("a wheel goes back to its real timers, and forgets fake clocks that ho
   }
   wheel.after(HOUR, noop, "sooner");
   assert.deepEqual(wheel.timers().map(({ data }) => data), ["sooner", later.data]);
-  assert.equal(rulesOf(wheel).drivers.length, 1);
+  assert.equal(rulesOf(wheel).drivers.size, 1);
 });
 
 Deno.test("a timer keeps its ref() or unref() when a reset takes it to another timeline", () => {
