@@ -49,7 +49,8 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
     },
     {
       path: "tests/async/cleanup_test.ts",
-      why: "it counts the Sleeps that are left through internals, so weak references count them",
+      // One that is not disposed of must stay: a test of ad3fa9e shows that its waiter would hang.
+      why: "it counts Sleeps through internals, so weak references count them, once disposed of",
       replace: [
         [IMPORT_OF_INTERNALS, ""],
         [
@@ -62,7 +63,7 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
         [
           /new Sleep\(undefined, \{ wheel \}\)\.wait\(\);/,
           `{
-            const sleep = new Sleep(undefined, { wheel });
+            using sleep = new Sleep(undefined, { wheel });
             abandoned.push(new WeakRef(sleep), new WeakRef(sleep.wait()));
           }`,
         ],
@@ -85,8 +86,8 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
     { path: "tests/imports_test.ts", why: "it is about the layout of the internals" },
     {
       path: "tests/core/coarse_test.ts",
-      why: INTERNALS,
-      tests: /asks nothing of the rules|leaves the timer in its slot/,
+      why: "they are about when and where timers are filed, which is internal",
+      tests: /asks nothing of the rules|leaves the timer in its slot|files only so many/,
       replace: [[IMPORT_OF_INTERNALS, ""]],
     },
   ],

@@ -3,6 +3,7 @@
 import type { ResumableAlarm } from "../../clock.ts";
 import { throwAll } from "../helpers/check.ts";
 import { type MaybeTimeout, TIMEOUT } from "../helpers/marks.ts";
+import type { Wakeup } from "../helpers/overdue_timeouts.ts";
 import { IS_WORKERD } from "../host/no_context.ts";
 import { hostClock } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
@@ -50,10 +51,15 @@ export class Wakeups<W> {
     const lateMs = driver.wake(dueSince);
     if (!isResumed) this.#count(Math.max(lateMs, 0));
 
-    // No timeout is held back on an alarm that does not say when it was due.
-    const since = dueSince === undefined ? Infinity : Math.min(dueSince, time);
-    const host = driver.timeline === hostClock && !IS_WORKERD ? hostClock : undefined;
-    const wakeup = { since, alarm: this.#alarm, host, ring: this.ring };
+    const wakeup: Wakeup = {
+      // No timeout is held back on an alarm that does not say when it was due.
+      since: dueSince === undefined ? Infinity : Math.min(dueSince, time),
+      now: driver.lastWakeup,
+      alarm: this.#alarm,
+      setting: driver.alarm,
+      host: driver.timeline === hostClock && !IS_WORKERD ? hostClock : undefined,
+      ring: this.ring,
+    };
     this.#heldBack = false;
     for (let left = this.#maxBatch; left > 0; left--) {
       const timer = driver.nextDue();

@@ -165,3 +165,22 @@ Deno.test("a deadline that cannot start still handles its promise's rejection", 
   await assert.rejects(deadline(Promise.reject("unseen"), 10, { wheel }), RangeError);
   await clock.advanceAsync(0);
 });
+
+Deno.test("Sleeps that are disposed of with a waiter are collected, unless its promise is held", async () => {
+  const output = await outputOf(`
+    import { Sleep } from "@tickwheel/tickwheel/async";
+    const wheel = new Wheel(), gone = [];
+    function waitAndDispose(ms) {
+      using sleep = new Sleep(ms, { wheel });
+      gone.push(new WeakRef(sleep));
+      return sleep.wait();
+    }
+    for (let i = 0; i < 1000; i++) waitAndDispose(i % 2 ? 60_000 : undefined);
+    const held = waitAndDispose(60_000);
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    heapUsed();
+    console.log(String(gone.filter((sleep) => sleep.deref()).length));
+    wheel.shutdown();
+    console.log(await held.catch((error) => error.name));`);
+  assert.equal(output, "1\nWheelClosedError");
+});

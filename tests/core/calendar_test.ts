@@ -220,3 +220,13 @@ Deno.test("after 50 missed dates, next is given the present", () => {
   clock.advance(0);
   assert.deepEqual(asked.slice(-3), [49, 50, 1000]);
 });
+
+Deno.test("after the wall clock goes back, reset() asks from the date that last fired", () => {
+  const { clock, wheel, walls, record, jump } = setupWall(), asked = [];
+  const timer = wheel.schedule((date) => (asked.push(+date), each(10_000)(date)), record);
+  clock.advance(10_000);
+  jump(-8 * 3_600_000);
+  timer.reset();
+  clock.advance(8 * 3_600_000 + 10_000);
+  assert.deepEqual([asked.slice(0, 3), walls], [[0, 10_000, 10_000], [10_000, 20_000]]);
+});

@@ -8,8 +8,8 @@ import { setup } from "../support/setup.ts";
 
 const SLACK = 1e-3; // rounding, at times near 2^40
 
-function check(program, { now, tickMs, maxBatch }) {
-  const { clock, wheel } = setup({ now, tickMs, maxBatch, coarse: true });
+function check(program, { now, tickMs, maxBatch, linger }) {
+  const { clock, wheel } = setup({ now, tickMs, maxBatch, linger, coarse: true });
   const timers = [], armings = new Map(), log = [];
   let fuel = 100, stalled = 0, inCallback = false, lastDeadline = -Infinity;
 
@@ -81,6 +81,7 @@ for (const tickMs of [0.1, 1, 5, 1000]) {
     fc.assert(
       fc.property(programs(tickMs), settings, (program, settings) => {
         assert.deepEqual(check(program, settings), check(program, settings));
+        check(program, { ...settings, linger: true });
       }),
       { seed: 2026, numRuns: 150 },
     );

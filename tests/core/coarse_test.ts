@@ -6,7 +6,7 @@ import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
 import { assertWheelValid, explore, FakeClock } from "@tickwheel/tickwheel/testing";
 import { rulesOf } from "../../wheel.ts";
 import { outputOf } from "../support/process.ts";
-import { follow, HOUR, never, noop, setup, setupByHand } from "../support/setup.ts";
+import { follow, HOUR, never, noop, realSleep, setup, setupByHand } from "../support/setup.ts";
 
 const COARSE = { coarse: true, tickMs: 5 };
 
@@ -88,6 +88,61 @@ Deno.test("one wake-up files only so many timers again", () => {
   assert.deepEqual(hand.settings.at(-1), [HOUR - 1000, true]);
   for (let rings = 0; rings < 20; rings++) hand.ring();
   assert.deepEqual(hand.settings.at(-1), [HOUR, true]);
+});
+
+Deno.test("what is due fires at its first wake-up, however many timers are new", () => {
+  for (const delays of [[HOUR], [6, 30, 1000, HOUR]]) {
+    const { hand, wheel } = setupByHand(COARSE);
+    let firedAt;
+    wheel.after(20, () => firedAt = hand.now);
+    for (; hand.now <= 20; hand.now += 5) {
+      hand.ring();
+      if (hand.now < 10 && delays.length > 1) continue;
+      for (let i = 0; i < 20_000; i++) wheel.after(delays[i % delays.length], noop);
+    }
+    assert.equal(firedAt, 20);
+  }
+});
+
+Deno.test("on the real clock, a flood of new timers does not starve one that is due", async () => {
+  const wheel = new Wheel(COARSE), timer = wheel.after(20, noop);
+  await realSleep(10);
+  let turnsLate = 0;
+  for (const due = timer.deadline; timer.pending && turnsLate < 20; await realSleep(0)) {
+    for (let i = 0; i < 20_000; i++) wheel.after(HOUR, noop);
+    if (performance.now() > due + 2) turnsLate++;
+  }
+  wheel.shutdown({ pending: "cancel" });
+  assert.ok(turnsLate < 4, `${turnsLate} turns late`);
+});
+
+Deno.test("a stall between a call and the next wake-up shows as lag, and idle time does not", () => {
+  for (const others of [0, 1]) {
+    const { clock, wheel } = setup(COARSE);
+    if (others) wheel.after(HOUR, noop);
+    clock.advance(60_000);
+    wheel.after(100, noop);
+    clock.advance(1000);
+    assert.equal(wheel.stats().maxLagMs, 0);
+    wheel.after(100, noop);
+    clock.stall(5000);
+    clock.advance(0);
+    assert.equal(wheel.stats().maxLagMs, 5000);
+  }
+});
+
+Deno.test("the deadline of a timer that has stopped or fired stays as it was", () => {
+  for (const waitMs of [0, 1, 50, 200]) {
+    const { clock, wheel } = setup(COARSE), timer = wheel.after(100, noop);
+    if (waitMs > 0) clock.advance(waitMs);
+    timer.stop();
+    assert.equal(timer.deadline, 100);
+    clock.advance(5000);
+    assert.equal(timer.deadline, 100);
+    wheel.after(10, noop);
+    clock.runAll();
+    assert.equal(timer.deadline, 100);
+  }
 });
 
 Deno.test("a shutdown fires in order of due time, whatever is filed where", () => {

@@ -48,17 +48,17 @@ function trace(program, clock, wheel, check) {
 }
 
 for (const tickMs of [0.001, 0.1, 1, 5, 1000]) {
-  Deno.test(`random programs match a sorted list at ${tickMs} ms a tick`, () => {
+  Deno.test(`random programs match a sorted list at ${tickMs} ms a tick, lingering or not`, () => {
     const starts = fc.tuple(fc.constantFrom(0, 2 ** 31, 2 ** 32, 2 ** 40), fc.nat(60))
       .map(([base, offset]) => base + offset - 40);
     const batches = fc.constantFrom(1, 3, 10_000);
     fc.assert(
       fc.property(starts, batches, programs(tickMs), (now, maxBatch, program) => {
-        const { clock, wheel } = setup({ now, tickMs, maxBatch }), model = new Model(now, tickMs);
-        assert.deepEqual(
-          trace(program, clock, wheel, () => assertWheelValid(wheel)),
-          trace(program, model, model, () => {}),
-        );
+        const model = new Model(now, tickMs), expected = trace(program, model, model, () => {});
+        for (const linger of [false, true]) {
+          const { clock, wheel } = setup({ now, tickMs, maxBatch, linger });
+          assert.deepEqual(trace(program, clock, wheel, () => assertWheelValid(wheel)), expected);
+        }
       }),
       { seed: 2026, numRuns: 150 },
     );

@@ -86,6 +86,31 @@ for (const [name, install] of Object.entries(LIBRARIES)) {
   });
 }
 
+for (const name of ["sinon", "sinon with performance"]) {
+  Deno.test(`under ${name}, reset() drops the pending timers, and later ones fire`, () => {
+    using fake = LIBRARIES[name]();
+    const wheel = new Wheel(), log = [];
+    wheel.after(100, () => log.push("dropped"));
+    fake.tick(50);
+    fake.reset();
+    wheel.after(200, () => log.push(`later@${Date.now() - 5000}`));
+    fake.tick(1000);
+    assert.deepEqual(log, ["later@200"]);
+  });
+
+  Deno.test(`under ${name}, setting the date either way changes no delay`, () => {
+    for (const jump of [HOUR, -HOUR]) {
+      using fake = LIBRARIES[name]();
+      const wheel = new Wheel(), timer = wheel.after(60_000, noop), repeat = wheel.every(100, noop);
+      fake.setSystemTime(5000 + jump);
+      fake.tick(59_999);
+      assert.deepEqual([timer.pending, wheel.stats().fired], [true, 599]);
+      fake.tick(1);
+      assert.deepEqual([timer.pending, repeat.stop(), fake.countTimers()], [false, true, 0]);
+    }
+  });
+}
+
 Deno.test("a coarse reset takes a timer on to the fakes, and back", () => {
   using wheel = new Wheel({ coarse: true });
   const timer = wheel.after(HOUR, noop);

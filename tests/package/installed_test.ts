@@ -38,7 +38,7 @@ Deno.test("deno publish passes with only the files that users need, and those ar
   assert.ok(success && !/^warning/im.test(report), report);
   const files = [...report.matchAll(/file:.*\/tickwheel\/(\S+) \(/g)].map(([, file]) => file);
   const needed =
-    /^((async|edge|internal|tasks|testing)\/)?\w+\.ts$|^(docs\/.*|README)\.md$|^(docs\/speed.svg|LICENSE|deno.json|import_map.json)$/;
+    /^((async|edge|internal|tasks|testing)\/(\w+\/)?)?\w+\.ts$|^(docs\/.*|README)\.md$|^(docs\/speed.svg|LICENSE|deno.json|import_map.json)$/;
   assert.deepEqual(files.filter((file) => !needed.test(file)), []);
 
   await Deno.mkdir(`${temp}/published`);

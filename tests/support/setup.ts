@@ -66,3 +66,8 @@ export function spyController() {
 export async function alarmsSettled() {
   for (let hop = 0; hop < 20; hop++) await null;
 }
+
+/** Blocks the event loop. */
+export function block(ms) {
+  for (const end = performance.now() + ms; performance.now() < end;);
+}

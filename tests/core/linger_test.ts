@@ -1,0 +1,87 @@
+import assert from "node:assert/strict";
+import { Wheel } from "@tickwheel/tickwheel";
+import { outputOf } from "../support/process.ts";
+import { HOUR, noop, setup, setupByHand } from "../support/setup.ts";
+
+Deno.test("linger must be a boolean", () => {
+  assert.throws(() => new Wheel({ linger: 1 }), /linger must be a boolean: received 1/);
+});
+
+Deno.test("a lingering alarm stays set, and keeps the process alive only while there is a timer", () => {
+  const { hand, wheel } = setupByHand({ linger: true });
+  wheel.after(100, noop).stop();
+  hand.now = 10;
+  wheel.after(100, noop).stop();
+  assert.deepEqual(hand.settings, [[100, true], [100, false], [110, true], [110, false]]);
+});
+
+for (const coarse of [false, true]) {
+  const kind = coarse ? "a coarse" : "an exact", options = JSON.stringify({ coarse, linger: true });
+
+  Deno.test(`the lingering alarm of ${kind} wheel rings once for nothing, and is gone`, () => {
+    const { clock, wheel } = setup({ coarse, linger: true });
+    wheel.after(100, noop).stop();
+    assert.equal(clock.pending().length, 1);
+    clock.advance(HOUR);
+    assert.deepEqual([clock.pending(), wheel.stats().wakeups, wheel.stats().fired], [[], 1, 0]);
+    assert.equal(wheel.stats().maxLagMs, 0);
+  });
+
+  Deno.test(`${kind} wheel that lingers fires sooner and later timers on time`, () => {
+    const { clock, wheel, log, note } = setup({ coarse, linger: true });
+    for (const ms of [10, 500]) {
+      const timer = wheel.after(100, noop);
+      clock.advance(5);
+      timer.stop();
+      wheel.after(ms, note(ms));
+      clock.runAll();
+    }
+    assert.deepEqual(log, ["10@15", "500@520"]);
+  });
+
+  Deno.test(`a shutdown clears the lingering alarm of ${kind} wheel`, () => {
+    for (const pending of ["fire", "cancel"]) {
+      const { clock, wheel } = setup({ coarse, linger: true });
+      wheel.after(100, noop).stop();
+      wheel.shutdown({ pending });
+      assert.deepEqual(clock.pending(), []);
+    }
+  });
+
+  Deno.test(`on ${kind} wheel that lingers, only a pending timer keeps the process alive`, async () => {
+    const output = await outputOf(`
+      const wheel = new Wheel(${options});
+      const turn = () => new Promise((resolve) => setTimeout(resolve, 3));
+      async function useAndEmpty(ms) {
+        const timer = wheel.after(ms, () => console.log("stopped"));
+        await turn();
+        timer.stop();
+        await turn();
+      }
+      await useAndEmpty(300);
+      await new Promise((resolve) => wheel.after(400, resolve));
+      console.log("fired");
+      await useAndEmpty(3_600_000);
+      await useAndEmpty(3_600_000);`);
+    assert.equal(output, "fired");
+  });
+}
+
+Deno.test("one timer after another costs a lingering wheel one host timer", async () => {
+  const output = await outputOf(`
+    const realSetTimeout = setTimeout;
+    let started = 0;
+    globalThis.setTimeout = (...args) => (started++, realSetTimeout(...args));
+    for (const linger of [false, true]) {
+      const wheel = new Wheel({ linger }), turn = () => new Promise((done) => realSetTimeout(done));
+      started = 0;
+      for (let i = 0; i < 20; i++) {
+        const timer = wheel.after(60_000, () => {});
+        await turn();
+        timer.stop();
+        await turn();
+      }
+      console.log(String(started));
+    }`);
+  assert.equal(output, "20\n1");
+});
