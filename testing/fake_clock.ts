@@ -9,13 +9,13 @@ import {
 import { present } from "../internal/helpers/protocols.ts";
 import { addDecimals, MIN_TICK_MS } from "../internal/wheel/ticks.ts";
 import type { Instant } from "../options.ts";
-import { Holds } from "./holds.ts";
-import { install, type Installation, type InstallOptions } from "./install.ts";
-import { here, stackOf } from "./origin.ts";
-import { randomNumbers } from "./random.ts";
-import { realImmediate } from "./real.ts";
-import { type Steps, Timeline } from "./timeline.ts";
-import { openTurns } from "./turns.ts";
+import { Holds } from "./clock/holds.ts";
+import { install, type Installation, type InstallOptions } from "./install/install.ts";
+import { here, stackOf } from "./clock/origin.ts";
+import { randomNumbers } from "./clock/random.ts";
+import { realImmediate } from "./clock/real.ts";
+import { type Steps, Timeline } from "./clock/timeline.ts";
+import { openTurns } from "./clock/turns.ts";
 
 /** After this many wake-ups a chain is taken to be endless. An async one costs far more. */
 const MAX_RINGS = 1_000_000;

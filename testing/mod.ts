@@ -21,8 +21,8 @@
  */
 
 export { assertWheelValid } from "./assert_wheel_valid.ts";
-export { explore, type ExploreOptions } from "./explore.ts";
+export { explore, type ExploreOptions } from "./explore/explore.ts";
 export { FakeClock, type FakeClockOptions, type PendingTimer } from "./fake_clock.ts";
-export type { Fault } from "./faults.ts";
+export type { Fault } from "./explore/faults.ts";
 export { globalsClock } from "./globals_clock.ts";
-export type { Fake, Installation, InstallOptions } from "./install.ts";
+export type { Fake, Installation, InstallOptions } from "./install/install.ts";

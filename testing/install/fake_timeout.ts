@@ -1,9 +1,9 @@
-import type { Alarm } from "../clock.ts";
-import { captureContext } from "../internal/helpers/builtins.ts";
-import { MAX_HOST_DELAY_MS } from "../internal/host/host.ts";
-import { present } from "../internal/helpers/protocols.ts";
-import { here } from "./origin.ts";
-import type { Timeline } from "./timeline.ts";
+import type { Alarm } from "../../clock.ts";
+import { captureContext } from "../../internal/helpers/builtins.ts";
+import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
+import { present } from "../../internal/helpers/protocols.ts";
+import { here } from "../clock/origin.ts";
+import type { Timeline } from "../clock/timeline.ts";
 
 /** Far above the host's ids, so that a fake one is never taken for a real one. */
 let nextId = 2 ** 30;

@@ -1,9 +1,9 @@
-import { checkFunction } from "../internal/helpers/check.ts";
+import { checkFunction } from "../../internal/helpers/check.ts";
 import { Timeout } from "./fake_timeout.ts";
-import { here } from "./origin.ts";
+import { here } from "../clock/origin.ts";
 import type { Patches } from "./patches.ts";
-import { hasNodeTimers, type HostFunction } from "./real.ts";
-import type { Timeline } from "./timeline.ts";
+import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
+import type { Timeline } from "../clock/timeline.ts";
 import { sleeperOn } from "./timer_promises.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");

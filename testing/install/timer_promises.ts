@@ -1,6 +1,6 @@
 // `node:timers/promises`, on whatever timer functions an object has at the time of the call.
 
-import type { HostFunction } from "./real.ts";
+import type { HostFunction } from "../clock/real.ts";
 
 interface Options {
   signal?: AbortSignal;

@@ -1,6 +1,6 @@
-import type { ResumableAlarm } from "../clock.ts";
-import { checkDelay } from "../internal/helpers/check.ts";
-import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
+import type { ResumableAlarm } from "../../clock.ts";
+import { checkDelay } from "../../internal/helpers/check.ts";
+import { type Timed, TimeHeap } from "../../internal/helpers/time_heap.ts";
 import { describe, type Origin } from "./origin.ts";
 
 /** One alarm of a fake clock. */

@@ -1,4 +1,4 @@
-import type { HostFunction } from "./real.ts";
+import type { HostFunction } from "../clock/real.ts";
 
 /** Makes a stand-in for a real function. */
 export type Imitation = (real: HostFunction) => HostFunction;

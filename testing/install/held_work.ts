@@ -1,11 +1,11 @@
 // Real work that always ends by itself, and so can hold an installed clock. The network cannot,
 // since its other end may be waiting on the same clock.
 
-import { builtin } from "../internal/helpers/builtins.ts";
-import type { Holds } from "./holds.ts";
+import { builtin } from "../../internal/helpers/builtins.ts";
+import type { Holds } from "../clock/holds.ts";
 import type { Imitation, Patches } from "./patches.ts";
-import type { HostFunction } from "./real.ts";
-import type { Timeline } from "./timeline.ts";
+import type { HostFunction } from "../clock/real.ts";
+import type { Timeline } from "../clock/timeline.ts";
 
 /** After so many at one instant, immediates are taken for a loop that polls until a timer fires. */
 const MAX_IMMEDIATES = 100;

@@ -1,9 +1,9 @@
 // The standard ways to read the time, in their groups.
 
-import type { Clock } from "../clock.ts";
-import { builtin } from "../internal/helpers/builtins.ts";
+import type { Clock } from "../../clock.ts";
+import { builtin } from "../../internal/helpers/builtins.ts";
 import { dressAs, type Patches } from "./patches.ts";
-import type { HostFunction } from "./real.ts";
+import type { HostFunction } from "../clock/real.ts";
 
 const NS_PER_MS = 1_000_000, NS_PER_S = 1_000_000_000n;
 

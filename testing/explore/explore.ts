@@ -4,8 +4,8 @@ import {
   checkFunction,
   checkInteger,
   checkObject,
-} from "../internal/helpers/check.ts";
-import { FakeClock, seedClock } from "./fake_clock.ts";
+} from "../../internal/helpers/check.ts";
+import { FakeClock, seedClock } from "../fake_clock.ts";
 import {
   checkFaults,
   describeFaults,

@@ -20,7 +20,7 @@ export function here(frames = FRAMES): Origin {
 }
 
 /** The folder of this package, as stacks name it. In a bundle there is none to tell apart. */
-const root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/origin\.\w+/)?.[1];
+const root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/clock\/origin\.\w+/)?.[1];
 
 function isOurs(frame: string): boolean {
   const path = root === undefined ? "" : frame.split(root)[1] ?? "";

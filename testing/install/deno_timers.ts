@@ -2,12 +2,12 @@
 // `setTimeout` of a CommonJS package. So the fakes go in below those functions. Each way in is looked
 // for first, and skipped on a Deno that lacks it. See Deno's ext/node/polyfills/timers.ts.
 
-import { realHost } from "../internal/host/seam.ts";
+import { realHost } from "../../internal/host/seam.ts";
 import type { FakeTimers } from "./fake_timers.ts";
 import type { Timeout } from "./fake_timeout.ts";
-import { framesOf, here, isOfNpm, isOfRuntime } from "./origin.ts";
+import { framesOf, here, isOfNpm, isOfRuntime } from "../clock/origin.ts";
 import type { Patches } from "./patches.ts";
-import { hasNodeTimers, type HostFunction, isReally, really } from "./real.ts";
+import { hasNodeTimers, type HostFunction, isReally, really } from "../clock/real.ts";
 
 export type TimersModule = Record<"setTimeout" | "clearTimeout", HostFunction>;
 

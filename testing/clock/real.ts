@@ -1,7 +1,7 @@
 // The host's timers, for the kit's own use. They are taken now, before any fakes can replace them.
 
-import { builtin } from "../internal/helpers/builtins.ts";
-import { realHost } from "../internal/host/seam.ts";
+import { builtin } from "../../internal/helpers/builtins.ts";
+import { realHost } from "../../internal/host/seam.ts";
 
 /** A function as the host has them, which takes anything. */
 export type HostFunction = (...args: unknown[]) => unknown;

@@ -4,9 +4,9 @@ import {
   checkInteger,
   checkObject,
   refuse,
-} from "../internal/helpers/check.ts";
-import { randomNumbers } from "./random.ts";
-import type { FakeAlarm, Timeline } from "./timeline.ts";
+} from "../../internal/helpers/check.ts";
+import { randomNumbers } from "../clock/random.ts";
+import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
 
 /** One thing that goes wrong in a run of {@linkcode explore}. */
 export interface Fault {

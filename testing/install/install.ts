@@ -1,16 +1,16 @@
-import type { Clock } from "../clock.ts";
-import { builtin } from "../internal/helpers/builtins.ts";
-import { checkChoice, checkObject, refuse } from "../internal/helpers/check.ts";
-import { disposable } from "../internal/helpers/protocols.ts";
-import { hostClock, installClock, realHost } from "../internal/host/seam.ts";
+import type { Clock } from "../../clock.ts";
+import { builtin } from "../../internal/helpers/builtins.ts";
+import { checkChoice, checkObject, refuse } from "../../internal/helpers/check.ts";
+import { disposable } from "../../internal/helpers/protocols.ts";
+import { hostClock, installClock, realHost } from "../../internal/host/seam.ts";
 import { hookHandles, hookModule, type TimersModule } from "./deno_timers.ts";
 import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
 import { FakeTimers } from "./fake_timers.ts";
 import { holdImmediates, holdWork } from "./held_work.ts";
-import type { Holds } from "./holds.ts";
+import type { Holds } from "../clock/holds.ts";
 import { Patches } from "./patches.ts";
-import { hasNodeTimers } from "./real.ts";
-import type { Timeline } from "./timeline.ts";
+import { hasNodeTimers } from "../clock/real.ts";
+import type { Timeline } from "../clock/timeline.ts";
 import { sleeperOn, tickerOn } from "./timer_promises.ts";
 
 /**
