@@ -22,3 +22,10 @@ export function setupTasks(options = {}, wheelOptions = {}) {
 
 /** Tasks as "<id> <state> <due time>". */
 export const brief = (infos) => infos.map(({ id, state, dueAt }) => `${id} ${state} ${+dueAt}`);
+
+/** Numbers of microtasks, none of which may make a difference. */
+export const HOPS = [0, 1, 2, 10, 63, 64, 65, 300];
+
+export async function microtasks(count) {
+  for (let hop = 0; hop < count; hop++) await null;
+}

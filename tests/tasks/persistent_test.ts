@@ -3,15 +3,18 @@ import { outputOf } from "../support/process.ts";
 import { noop } from "../support/setup.ts";
 import { setupTasks } from "../support/tasks.ts";
 
-const PRELUDE = `
+const WHEELS = [{}, { linger: true }, { coarse: true, linger: true, tickMs: 5 }];
+
+const prelude = (wheelOptions) => `
   import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
-  const tasks = new TaskScheduler();
+  const tasks = new TaskScheduler({ wheel: new Wheel(${JSON.stringify(wheelOptions)}) });
   const HOUR = 3_600_000;
   const say = (word) => () => console.log(word);
 `;
 
 Deno.test("tasks that are not persistent run while the process lives, and let it exit", async () => {
-  const output = await outputOf(`${PRELUDE}
+  for (const wheelOptions of WHEELS) {
+    const output = await outputOf(`${prelude(wheelOptions)}
     const options = { persistent: false };
     tasks.after(HOUR, say("after"), options);
     tasks.at(new Date(Date.now() + HOUR), say("at"), options);
@@ -20,15 +23,18 @@ Deno.test("tasks that are not persistent run while the process lives, and let it
     const putOff = (task) => console.log("put off", task.reschedule(HOUR));
     tasks.after(1, putOff, options);
     tasks.every(1, putOff, options);
-    tasks.after(30, say("persistent"));`);
-  assert.equal(output, "put off true\nput off true\npersistent");
+    tasks.after(50, say("persistent"), { timeoutMs: HOUR });`);
+    assert.equal(output, "put off true\nput off true\npersistent");
+  }
 });
 
 Deno.test("a shutdown that waits keeps the process alive for a task that is not persistent", async () => {
-  const output = await outputOf(`${PRELUDE}
+  for (const wheelOptions of WHEELS) {
+    const output = await outputOf(`${prelude(wheelOptions)}
     tasks.after(30, say("ran"), { persistent: false });
     console.log((await tasks.shutdown({ pending: "wait" })).unfinished.length);`);
-  assert.equal(output, "ran\n0");
+    assert.equal(output, "ran\n0");
+  }
 });
 
 Deno.test("persistent must be a boolean", () => {
