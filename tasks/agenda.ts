@@ -5,6 +5,7 @@
 import { timelineOf } from "../internal/helpers/marks.ts";
 import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 import type { Clock, Timer } from "../mod.ts";
+import { isOfOtherFakes } from "./rank.ts";
 
 /** A host's wall clock is whole milliseconds, so its lead wavers by up to one, and a little more. */
 const WAVER_MS = 2;
@@ -70,7 +71,7 @@ export class Agenda {
       const first = this.#first(fired);
       this.delete(first);
       // One that is not let in here is left to its own timer.
-      if (first !== fired && this.#isDue(first, deadline)) first.arrive();
+      if (first !== fired && this.#goesBefore(first, fired, deadline)) first.arrive();
     }
   }
 
@@ -79,6 +80,12 @@ export class Agenda {
     const own = this.#heapOf(fired).first!;
     const other = (fired.isDate ? this.#delays : this.#dates).first;
     return other && this.timeOf(other) < this.timeOf(own) ? other : own;
+  }
+
+  /** Other fakes fire equal times in order, so a tie there is a timer that they dropped or moved. */
+  #goesBefore(run: Upcoming, fired: Upcoming, deadline: number): boolean {
+    if (isOfOtherFakes(this.timeline) && run.time === fired.time) return false;
+    return this.#isDue(run, deadline);
   }
 
   /**

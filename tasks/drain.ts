@@ -1,3 +1,4 @@
+import type { Wheel } from "../mod.ts";
 import { sortByRank } from "./rank.ts";
 import type { Task } from "./task.ts";
 import type { TaskShutdownOptions, TaskShutdownResult } from "./types.ts";
@@ -8,10 +9,16 @@ export class Drain {
   #resolve!: (result: TaskShutdownResult) => void;
   /** Tasks that are not yet due and are being waited for. */
   readonly #awaited = new Set<Task>();
+  readonly #stopListening: () => void;
 
-  constructor() {
+  /** `onWaitEnd` is called if the wheel shuts down, since no task can come due after that. */
+  constructor(wheel: Wheel, onWaitEnd: () => void) {
     this.result = new Promise((resolve) => {
       this.#resolve = resolve;
+    });
+    this.#stopListening = wheel.onShutdown(() => {
+      this.#awaited.clear();
+      onWaitEnd();
     });
   }
 
@@ -38,6 +45,7 @@ export class Drain {
   }
 
   end(result: TaskShutdownResult): void {
+    this.#stopListening();
     this.#awaited.clear();
     this.#resolve(result);
   }

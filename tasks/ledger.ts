@@ -100,7 +100,7 @@ export class Ledger implements Owner, Supervisor {
       this.#tasks.delete(task);
     } else if (task.isDue) {
       task.moveTo("queued");
-      this.pool.queue.add(task, task.takeDueRun());
+      this.pool.add(task, task.takeDueRun());
     }
   }
 
@@ -120,7 +120,7 @@ export class Ledger implements Owner, Supervisor {
   shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
     if (!this.#drain) {
       this.state = "draining";
-      this.#drain = new Drain();
+      this.#drain = new Drain(this.wheel, () => this.#checkDrained());
       this.#drain.begin(this.#byDueDate(), pending);
       this.reporter.log("info", "shutting down");
     }

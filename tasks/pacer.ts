@@ -6,9 +6,12 @@
 //   watching  All time counts. It starts counting afresh if the alarm rings, if the queue empties,
 //             or when no microtask is left. So a job's wait for a timer or for I/O never counts.
 //   paused    The slice is used up, and no job starts until the alarm rings.
+//
+// Another library's fake time is not paced. No job can block it, and its tests would see the alarm.
 
 import type { Alarm, Clock } from "../mod.ts";
 import { afterMicrotasks } from "./after_microtasks.ts";
+import { isOfOtherFakes } from "./rank.ts";
 
 /** How long jobs may hold the event loop before timers and I/O get a turn. */
 const SLICE_MS = 10;
@@ -25,6 +28,8 @@ export class Pacer {
   readonly #pool: Paced;
   #state: "counting" | "watching" | "paused" = "counting";
   #alarm: Alarm | undefined;
+  /** The timeline of the last task that came due. */
+  #timeline: unknown;
   /** The time in calls of jobs, before the watch began. */
   #countedMs = 0;
   #watchedSince = 0;
@@ -33,6 +38,13 @@ export class Pacer {
   constructor(clock: Clock, pool: Paced) {
     this.#clock = clock;
     this.#pool = pool;
+  }
+
+  /** Begins a new slice if the timeline has changed, since the old one may never ring the alarm. */
+  follow(timeline: unknown): void {
+    if (timeline === this.#timeline) return;
+    this.#timeline = timeline;
+    this.reset();
   }
 
   /** Whether a job may start now. If not, call `pause`. */
@@ -51,7 +63,7 @@ export class Pacer {
 
   /** Gives `task` to `run`, and counts the time that this takes. */
   time<T, R>(run: (task: T) => R, task: T): R {
-    if (this.#state === "watching") return run(task);
+    if (this.#state === "watching" || isOfOtherFakes(this.#timeline)) return run(task);
     if (!this.#watchIsQueued) {
       this.#watchIsQueued = true;
       Promise.resolve().then(this.#watch);

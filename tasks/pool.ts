@@ -1,5 +1,6 @@
 import type { Clock } from "../mod.ts";
 import { Pacer } from "./pacer.ts";
+import type { Rank } from "./rank.ts";
 import { type Queued, RunQueue } from "./run_queue.ts";
 
 /** The two steps of starting a task. For a caller that pulls tasks, time may pass between them. */
@@ -35,6 +36,12 @@ export class Pool<T extends Queued<T>> {
 
   get idle(): boolean {
     return this.#active === 0 && this.queue.size === 0;
+  }
+
+  /** Queues a task that has come due. */
+  add(task: T, rank: Rank): void {
+    this.#pacer.follow(rank.timeline);
+    this.queue.add(task, rank);
   }
 
   /** Frees the slot and the key of a task whose run has ended. */

@@ -5,16 +5,11 @@ import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
-import { explore } from "@tickwheel/tickwheel/testing";
+import { explore, FakeClock } from "@tickwheel/tickwheel/testing";
 import { HOUR, noop, realSleep } from "../support/setup.ts";
-import { setupTasks } from "../support/tasks.ts";
+import { HOPS, microtasks, setupTasks } from "../support/tasks.ts";
 
 const key = "one";
-const HOPS = [0, 1, 2, 10, 63, 64, 65, 300];
-
-async function microtasks(count) {
-  for (let hop = 0; hop < count; hop++) await null;
-}
 
 /** Whether a promise settles with no help from any timer. */
 async function settles(promise) {
@@ -118,4 +113,22 @@ Deno.test("a backlog of jobs that wait adds no ring for explore to strike", asyn
     await clock.runAllAsync();
   }, { runs: 1, faults: [{ ring: 2, kind: "late", ms: 7 }] });
   assert.deepEqual(started, [0, 20, 47, 67]);
+});
+
+Deno.test("a pause that was left on an uninstalled clock holds up no real task", async () => {
+  const tasks = new TaskScheduler({ wheel: new Wheel() });
+  const clock = new FakeClock();
+  const log = [];
+  {
+    using _ = clock.install();
+    tasks.after(HOUR, () => clock.stall(20));
+    tasks.after(HOUR, () => log.push("held up"));
+    clock.next();
+  }
+  assert.deepEqual(log, []);
+  tasks.after(1, () => log.push("real"));
+  while (tasks.list().some(({ state }) => state === "pending")) await realSleep(1);
+  assert.deepEqual(clock.pending(), []);
+  await tasks.shutdown();
+  assert.deepEqual(log, ["held up", "real"]);
 });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { WheelClosedError } from "@tickwheel/tickwheel";
-import { SchedulerClosedError } from "@tickwheel/tickwheel/tasks";
+import { SchedulerClosedError, TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { outputOf } from "../support/process.ts";
 import { never, noop } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
 
@@ -85,6 +86,37 @@ for (const [order, pending] of [["before", "fire"], ["before", "cancel"], ["duri
     assert.deepEqual([log, unfinished.map(({ id }) => id)], [["cut short@0"], [1, 2, 3]]);
   });
 }
+
+Deno.test("a wheel that cancels its timers ends the wait for them, but not for a job", async () => {
+  const { clock, wheel, tasks } = setupTasks();
+  const gate = Promise.withResolvers();
+  const idle = new TaskScheduler({ wheel });
+  tasks.after(0, () => gate.promise);
+  for (const scheduler of [tasks, idle]) scheduler.after(100, noop);
+  clock.advance(0);
+  const closings = [tasks, idle].map((scheduler) => scheduler.shutdown({ pending: "wait" }));
+  wheel.shutdown({ pending: "cancel" });
+  assert.deepEqual([tasks.state, idle.state], ["draining", "terminated"]);
+  gate.resolve();
+  const left = (await Promise.all(closings)).map(({ unfinished }) => brief(unfinished));
+  assert.deepEqual(left, [["2 pending 100"], ["1 pending 100"]]);
+});
+
+Deno.test("a wheel keeps no scheduler that has shut down", async () => {
+  const output = await outputOf(`
+    import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+    const wheel = new Wheel();
+    async function useOnce() {
+      const onError = () => {};
+      await new TaskScheduler({ wheel, onError }).shutdown({ pending: "wait" });
+      return new WeakRef(onError);
+    }
+    const ref = await useOnce();
+    await new Promise((resolve) => setTimeout(resolve));
+    heapUsed();
+    console.log(ref.deref(), wheel.closed);`);
+  assert.equal(output, "undefined false");
+});
 
 Deno.test("a job may begin a shutdown, but one that awaits it waits until the timeout", async () => {
   for (const [awaits, left, end] of [[false, [], 0], [true, ["1 running 0"], 50]]) {
