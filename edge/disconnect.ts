@@ -2,8 +2,8 @@
 // aborts on success and on an upgrade, and prints a warning.
 
 import { type Clock, systemClock, type Timer, Wheel } from "../mod.ts";
+import { REMEMBERS_DISCONNECT } from "./deno_versions.ts";
 import { muteLegacyAbortWarning } from "./legacy_abort_warning.ts";
-import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
 import { isHttp2 } from "./served_request.ts";
 
 /** By default, a served request that is answered sooner than this is never watched. */
@@ -41,16 +41,15 @@ export function signalOf(request: Request): AbortSignal {
 
 /** Whether a disconnect is reported though it came before the watch. */
 function remembersDisconnect(request: Request): boolean {
-  return IS_DENO_2_9_OR_LATER && !isHttp2(request);
+  return REMEMBERS_DISCONNECT && !isHttp2(request);
 }
 
 function wheelOn(clock: Clock): Wheel {
   let wheel = watchWheels.get(clock);
-  if (wheel) return wheel;
-  watchWheels.set(
-    clock,
-    wheel = new Wheel({ clock, tickMs: 10, coarse: true, maxPending: Infinity }),
-  );
+  if (wheel === undefined) {
+    wheel = new Wheel({ clock, tickMs: 10, coarse: true, maxPending: Infinity });
+    watchWheels.set(clock, wheel);
+  }
   return wheel;
 }
 

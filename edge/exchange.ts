@@ -8,36 +8,47 @@
 
 import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watch.ts";
 import { errorFor } from "../async/errors.ts";
+import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
-import { type Flight, land } from "./in_flight.ts";
-import { type OnTimeout, timeoutResponse } from "./responses.ts";
+import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
+import { closingConnection, type OnTimeout, timeoutResponse } from "./responses.ts";
 import { isUpgraded, mayUpgrade } from "./served_request.ts";
 import { forbidUpgrade, inPlaceOfUpgrade, SWITCHING_PROTOCOLS } from "./upgrade.ts";
 
 /** The status that nginx logs when a client leaves. No client ever sees it. */
 const CLIENT_CLOSED_REQUEST = 499;
 
-export class Exchange implements AbortWatcher, Flight, Watcher {
+/** What all the requests of one `withTimeout` have in common. */
+export interface Route {
+  readonly wheel: Wheel;
+  readonly pendingRequests: PendingRequests;
+  readonly onTimeout: OnTimeout;
+}
+
+export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   readonly request: Request;
+  /** `undefined` unless the request is known to come from `Deno.serve`. */
+  readonly info: ServeInfo | undefined;
   readonly controller: AbortController = new AbortController();
   readonly timer: Timer<Exchange>;
   readonly response: Promise<Response>;
   watchTimer: Timer<Watcher> | void = undefined;
-  older: Flight | undefined;
-  newer: Flight | undefined;
-  readonly #onTimeout: OnTimeout;
+  older: PendingRequest | undefined;
+  newer: PendingRequest | undefined;
+  readonly #route: Route;
   readonly #mayUpgrade: boolean;
   #state: "open" | "overdue" | "answered" = "open";
   #overdueBy: FireReason = "due";
   #clientSignal: AbortSignal | undefined;
   #resolve!: (response: Response | Promise<Response>) => void;
 
-  constructor(request: Request, wheel: Wheel, onTimeout: OnTimeout) {
+  constructor(request: Request, info: ServeInfo | undefined, route: Route) {
     this.request = request;
-    this.#onTimeout = onTimeout;
+    this.info = info;
+    this.#route = route;
     this.#mayUpgrade = mayUpgrade(request);
-    this.timer = wheel.timer<Exchange>(Exchange.#fired, this);
+    this.timer = route.wheel.timer<Exchange>(fired, this);
     this.response = new Promise((resolve) => this.#resolve = resolve);
   }
 
@@ -74,11 +85,12 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
     else this.#disconnected();
   }
 
-  static #fired({ data: exchange }: Timer<Exchange>, reason: FireReason): void {
-    exchange.#overdueBy = reason;
-    if (exchange.#isUpgraded()) exchange.#state = "overdue";
-    else exchange.#answerInstead(exchange.#timeoutResponse());
-    exchange.controller.abort(errorFor(reason));
+  /** The deadline has come, or the wheel has shut down. */
+  timedOut(reason: FireReason): void {
+    this.#overdueBy = reason;
+    if (this.#isUpgraded()) this.#state = "overdue";
+    else this.#answerInstead(this.#timeoutResponse());
+    this.controller.abort(errorFor(reason));
   }
 
   #disconnected(): void {
@@ -92,7 +104,8 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
   }
 
   #timeoutResponse(): Response | Promise<Response> {
-    return timeoutResponse(this.#onTimeout, this.request, this.#overdueBy);
+    const response = timeoutResponse(this.#route.onTimeout, this.request, this.#overdueBy);
+    return this.info && this.#overdueBy === "shutdown" ? closingConnection(response) : response;
   }
 
   #answerInstead(response: Response | Promise<Response>): void {
@@ -102,6 +115,7 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
 
   /** The server's `onError` must not see this request fail, so a failure is logged here. */
   async #answerUpgraded(respond: () => Response | Promise<Response>): Promise<void> {
+    this.#route.pendingRequests.hasRefusedUpgrade = true;
     this.#close();
     let response: Response;
     try {
@@ -127,9 +141,15 @@ export class Exchange implements AbortWatcher, Flight, Watcher {
     this.timer.stop();
     this.watchTimer?.stop();
     if (this.#clientSignal) unwatchAbort(this.#clientSignal, this);
-    land(this);
+    this.#route.pendingRequests.delete(this);
   }
 }
+
+const fired = markAsTimeout(({ data: exchange }: Timer<Exchange>, reason: FireReason): unknown => {
+  exchange.timedOut(reason);
+  // A stop waits for this, since `onTimeout` may be async. A rejection is the server's to report.
+  return reason === "shutdown" ? Promise.allSettled([exchange.response]) : undefined;
+});
 
 function discard(response: unknown): void {
   if (response instanceof Response) response.body?.cancel().catch(() => {});

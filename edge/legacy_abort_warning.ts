@@ -1,9 +1,9 @@
-import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
+import { WARNS_OF_LEGACY_ABORT } from "./deno_versions.ts";
 
 const WARNING = "Deno.serve: request.signal aborts on successful responses";
 
 let filter: typeof console.warn | undefined;
-let done = !IS_DENO_2_9_OR_LATER; // earlier versions do not print it
+let done = !WARNS_OF_LEGACY_ABORT;
 
 /**
  * Drops the warning that Deno prints, once in a process, after a request whose `signal` was read has

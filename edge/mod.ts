@@ -18,6 +18,7 @@
  */
 
 export {
+  type ShutdownHandle,
   shutdownOnSignal,
   type ShutdownOnSignalOptions,
   type SignalShutdown,

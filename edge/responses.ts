@@ -13,6 +13,21 @@ export function unavailable(): Response {
   return new Response("Service Unavailable", { status: 503 });
 }
 
+/** Has the client take its next request elsewhere. Deno drops the header over HTTP/2. */
+export async function closingConnection(given: Response | Promise<Response>): Promise<Response> {
+  const response = await given;
+  if (!(response instanceof Response)) return response; // the server reports that
+  try {
+    response.headers.set("connection", "close");
+    return response;
+  } catch {
+    // Its headers are immutable, as those of a redirect or a fetched response are.
+    const copy = new Response(response.body, response);
+    copy.headers.set("connection", "close");
+    return copy;
+  }
+}
+
 /** Calls `onTimeout`. It never throws, but the result may reject. */
 export function timeoutResponse(
   onTimeout: OnTimeout,

@@ -12,7 +12,3 @@ declare const Deno: DenoRuntime | undefined;
 
 /** Deno, or nothing on another runtime. */
 export const deno: DenoRuntime | undefined = typeof Deno === "object" ? Deno : undefined;
-
-const [major, minor] = deno?.version.deno.split(".").map(Number) ?? [0, 0];
-
-export const IS_DENO_2_9_OR_LATER: boolean = major > 2 || (major === 2 && minor >= 9);

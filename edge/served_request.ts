@@ -39,7 +39,7 @@ export function isClosed(request: Request): boolean {
 
 /**
  * Whether the request is open and has no host header, which HTTP/1.1 requires. Deno does not tell
- * the protocol, so an HTTP/2 request that has the header is missed.
+ * the protocol, so an HTTP/2 request that has the header is missed, as docs/deploy.md says.
  */
 export function isHttp2(request: Request): boolean {
   try {

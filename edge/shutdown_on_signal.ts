@@ -1,17 +1,9 @@
 import { checkWheel } from "../async/options.ts";
-import { checkDelay, checkObject, throwAll } from "../internal/helpers/check.ts";
+import { checkDelay, checkObject } from "../internal/helpers/check.ts";
 import { disposable } from "../internal/helpers/protocols.ts";
-import { Wheel } from "../mod.ts";
-import { untilAnswered } from "./in_flight.ts";
-import { deno, IS_DENO_2_9_OR_LATER, type StopSignal } from "./runtime.ts";
-import { isHttp2, isUpgraded, mayHaveBody } from "./served_request.ts";
-
-/** How long the server gets to send the last responses. An endless stream would hold it for ever. */
-const FLUSH_MS = 500;
-/** How far past its own timeout `tasks` is waited for. */
-const TASKS_MARGIN_MS = 10;
-/** How long answers get to leave, before a step that would cut them off. */
-const SEND_MS = 50;
+import type { Wheel } from "../mod.ts";
+import { deno, type StopSignal } from "./runtime.ts";
+import { stop, type StopSettings } from "./stop.ts";
 
 /** Options for {@linkcode shutdownOnSignal}. */
 export interface ShutdownOnSignalOptions {
@@ -27,10 +19,19 @@ export interface ShutdownOnSignalOptions {
   delayMs?: number;
 }
 
-/** What {@linkcode shutdownOnSignal} returns. Disposing of it before a signal stops the listening. */
+/** A stop that waits for a signal. Disposing of it before a signal stops the listening. */
 export interface SignalShutdown extends Disposable {
   /** Settles when the shutdown is over. It rejects if a step failed, but only after all have run. */
   finished: Promise<void>;
+}
+
+/** What {@linkcode shutdownOnSignal} returns. */
+export interface ShutdownHandle extends SignalShutdown {
+  /**
+   * Aborts when SIGINT or SIGTERM arrives, before `delayMs`. Use it to end event streams, close
+   * sockets, fail a readiness check or cancel a repeat.
+   */
+  signal: AbortSignal;
 }
 
 /**
@@ -47,31 +48,34 @@ export interface SignalShutdown extends Disposable {
  * import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
  *
  * async function main(handler: Deno.ServeHandler): Promise<void> {
- *   const wheel = new Wheel(), tasks = new TaskScheduler({ wheel });
+ *   const wheel = new Wheel();
+ *   const tasks = new TaskScheduler({ wheel });
  *   await shutdownOnSignal({ wheel, tasks, server: Deno.serve(handler) }).finished;
  *   console.log((await tasks.shutdown()).unfinished);
  *   Deno.exit(); // a client may still hold a connection open
  * }
  * ```
  */
-export function shutdownOnSignal(options: ShutdownOnSignalOptions): SignalShutdown {
+export function shutdownOnSignal(options: ShutdownOnSignalOptions): ShutdownHandle {
   const { wheel, server, tasks, graceMs = 4000, delayMs = 0 } = checkObject("options", options);
-  const checked = {
+  const settings: StopSettings = {
     wheel: checkWheel(wheel),
     server: server === undefined ? server : checkObject("server", server, "shutdown"),
     tasks: tasks === undefined ? tasks : checkObject("tasks", tasks, "shutdown"),
     graceMs: checkDelay("graceMs", graceMs),
     delayMs: checkDelay("delayMs", delayMs),
   };
-  let stopping = false, settle!: (outcome: Promise<void>) => void;
+  const controller = new AbortController();
+  const { signal } = controller;
+  let settle!: (outcome: Promise<void>) => void;
   const finished = new Promise<void>((resolve) => settle = resolve);
   const stopListening = listen(() => {
-    if (stopping) return;
-    stopping = true;
-    settle(stop(checked).finally(stopListening));
+    if (signal.aborted) return;
+    controller.abort(new DOMException("The process was asked to stop.", "AbortError"));
+    settle(stop(settings).finally(stopListening));
   });
-  return disposable({ finished }, () => {
-    if (!stopping) stopListening();
+  return disposable({ finished, signal }, () => {
+    if (!signal.aborted) stopListening();
   });
 }
 
@@ -86,44 +90,4 @@ function listen(listener: () => void): () => void {
     }
   });
   return () => signals.splice(0).forEach((signal) => deno!.removeSignalListener(signal, listener));
-}
-
-async function stop(
-  options: ShutdownOnSignalOptions & { graceMs: number; delayMs: number },
-): Promise<void> {
-  const { wheel, server, tasks, graceMs, delayMs } = options, { clock } = wheel;
-  const errors: unknown[] = [];
-  const attempt = (step: () => unknown): Promise<unknown> =>
-    new Promise((resolve) => resolve(step())).catch((error) => errors.push(error));
-  // A wheel of its own, since the one being shut down may be full or closed.
-  const timers = new Wheel({ clock });
-  const pause = (ms: number): Promise<unknown> => new Promise((done) => timers.after(ms, done));
-
-  if (delayMs > 0) await pause(delayMs);
-  const graceEnd = clock.now() + graceMs, grace = pause(graceMs);
-  const serverDone = attempt(async () => {
-    // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
-    await untilAnswered(server ? hurtByShutdown : () => true, grace, () => pause(SEND_MS));
-    await server?.shutdown();
-  });
-  // With nothing else to say when the work has ended, pending timers get the whole grace.
-  await (!server && !tasks && wheel.size > 0 ? grace : Promise.race([grace, serverDone]));
-
-  const timeoutMs = Math.max(graceEnd - clock.now(), 0);
-  const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs }));
-  await Promise.race([tasksDone, pause(timeoutMs + TASKS_MARGIN_MS)]);
-
-  await attempt(() => wheel.shutdown());
-  await Promise.all([tasksDone, Promise.race([serverDone, pause(FLUSH_MS)])]);
-  timers.shutdown({ pending: "cancel" });
-  throwAll(errors);
-}
-
-/**
- * From Deno 2.9 on, `server.shutdown()` cuts off a body that is still arriving. Over HTTP/2 it sends
- * a GOAWAY, at which Node's client gives up on its requests.
- */
-function hurtByShutdown(request: Request): boolean {
-  if (isUpgraded(request)) return false;
-  return isHttp2(request) || (IS_DENO_2_9_OR_LATER && mayHaveBody(request));
 }

@@ -1,7 +1,7 @@
 // Once a handler has upgraded a request to a WebSocket, Deno stops the whole server if the request
 // gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
 
-import { IS_DENO_2_9_OR_LATER } from "./runtime.ts";
+import { UPGRADE_WAITS_FOR_RESPONSE } from "./deno_versions.ts";
 
 export const SWITCHING_PROTOCOLS = 101;
 
@@ -23,11 +23,11 @@ function headersWithoutUpgrade(this: Request): Headers {
 }
 
 /**
- * A form of `response` that the server survives for an upgraded request, if there is one. Deno 2.9
- * checks the `status` property, and sends the true status. Deno 2.5 has already sent its 101, so the
+ * A form of `response` that the server survives for an upgraded request, if there is one. Deno
+ * checks the `status` property, and sends the true status. Where it has already sent its 101, the
  * request can only be left unanswered, and the socket then never opens.
  */
 export function inPlaceOfUpgrade(response: Response): Response | undefined {
-  if (!IS_DENO_2_9_OR_LATER) return undefined;
+  if (!UPGRADE_WAITS_FOR_RESPONSE) return undefined;
   return Object.defineProperty(response, "status", { value: SWITCHING_PROTOCOLS });
 }

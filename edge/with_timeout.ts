@@ -3,15 +3,16 @@ import { wheelIn } from "../async/options.ts";
 import { checkDelay, checkFunction } from "../internal/helpers/check.ts";
 import type { FireReason, Wheel } from "../mod.ts";
 import { planWatch } from "./disconnect.ts";
-import { Exchange } from "./exchange.ts";
-import { isStopping, takeOff } from "./in_flight.ts";
-import { defaultOnTimeout, timeoutResponse, unavailable } from "./responses.ts";
+import { Exchange, type Route } from "./exchange.ts";
+import { asServeInfo, pendingRequestsOn } from "./pending_requests.ts";
+import { closingConnection, defaultOnTimeout, timeoutResponse, unavailable } from "./responses.ts";
 
 /** What a handler under {@linkcode withTimeout} gets beside its request. */
 export interface HandlerContext<Info> {
   /**
    * Aborts if the time runs out, the wheel shuts down or the client disconnects before the handler
-   * returns. Unlike `request.signal`, it never aborts after that.
+   * returns. Unlike `request.signal`, it never aborts after that, so a streamed body must watch
+   * its own `cancel` instead.
    */
   signal: AbortSignal;
   /** The server's second argument, passed on as it came. */
@@ -43,6 +44,8 @@ export interface WithTimeoutOptions {
  * handler returns a response, not the streaming of its body. A late response has its body cancelled,
  * and a late rejection is ignored. A full or closed wheel gives 503 without calling the handler.
  *
+ * @typeParam Info The type of the server's second argument. Where nothing names it, it is unchecked,
+ * so that the handler can pass `info` on and the result can be given to any server.
  * @throws {TypeError | RangeError} If an argument is not valid. The returned function rejects with
  * what the handler, `ms` or `onTimeout` throws.
  *
@@ -55,11 +58,13 @@ export interface WithTimeoutOptions {
  * assert.equal((await handler(new Request("http://localhost/"))).status, 504);
  * ```
  */
-export function withTimeout<Info>(
+// deno-lint-ignore no-explicit-any
+export function withTimeout<Info = any>(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response> {
-  const wheel = wheelIn(options), { ms, onTimeout = defaultOnTimeout, watchAfterMs } = options;
+  const wheel = wheelIn(options);
+  const { ms, onTimeout = defaultOnTimeout, watchAfterMs } = options;
   checkFunction("handler", handler);
   checkFunction("onTimeout", onTimeout);
   if (typeof ms !== "function") checkDelay("ms", ms, wheel.maxDelayMs);
@@ -67,14 +72,17 @@ export function withTimeout<Info>(
     watchAfterMs === undefined ? watchAfterMs : checkDelay("watchAfterMs", watchAfterMs),
     wheel.clock,
   );
+  const pendingRequests = pendingRequestsOn(wheel);
+  const route: Route = { wheel, pendingRequests, onTimeout };
 
   return (request, info) => {
-    // `Deno.serve` is recognised by its second argument.
-    const served = typeof info === "object" && info !== null && "completed" in info;
-    if (wheel.closed || (served && isStopping())) {
-      return Promise.resolve(timeoutResponse(onTimeout, request, "shutdown"));
+    const serveInfo = asServeInfo(info);
+    const served = serveInfo !== undefined;
+    if (wheel.closed || (served && pendingRequests.refuses(serveInfo))) {
+      const response = timeoutResponse(onTimeout, request, "shutdown");
+      return served ? closingConnection(response) : Promise.resolve(response);
     }
-    const exchange = new Exchange(request, wheel, onTimeout);
+    const exchange = new Exchange(request, serveInfo, route);
     try {
       exchange.timer.reset(typeof ms === "function" ? ms(request) : ms);
     } catch (error) {
@@ -83,7 +91,7 @@ export function withTimeout<Info>(
         : Promise.reject(error);
     }
     try {
-      if (served) takeOff(exchange);
+      if (served) pendingRequests.add(exchange);
       exchange.watchTimer = startWatch(exchange, request, served);
       const result = handler(request, {
         signal: exchange.controller.signal,

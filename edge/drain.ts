@@ -1,0 +1,71 @@
+import { wheelIn } from "../async/options.ts";
+import type { Wheel } from "../mod.ts";
+import { REFUSED_UPGRADE_BLOCKS_SHUTDOWN } from "./deno_versions.ts";
+import {
+  type Observer,
+  type PendingRequest,
+  type PendingRequests,
+  pendingRequestsOn,
+  type ServeInfo,
+} from "./pending_requests.ts";
+
+/** One stop's view of the requests under `withTimeout`: those of its wheel, and of the shared one. */
+export class Drain implements Observer {
+  /** While this is set, new requests are turned away. */
+  refusing = false;
+  readonly #groups: PendingRequests[];
+  /** A request that began before the stop is not new, though it may yet reach an inner `withTimeout`. */
+  readonly #begun: Set<ServeInfo | undefined>;
+  readonly #awaited: Set<PendingRequest>;
+  #onAnswered: (() => void) | undefined;
+  #onBlocked: (() => void) | undefined;
+
+  /** @param awaits Picks, from the requests that are pending now, those to wait for. */
+  constructor(wheel: Wheel, awaits: (request: Request) => boolean) {
+    this.#groups = [...new Set([wheel, wheelIn({})])].map(pendingRequestsOn);
+    const pending = this.#groups.flatMap((group) => group.list());
+    this.#begun = new Set(pending.map(({ info }) => info));
+    this.#awaited = new Set(pending.filter(({ request }) => awaits(request)));
+    for (const group of this.#groups) group.observers.add(this);
+  }
+
+  /** Whether a request that was picked is still without an answer. */
+  get waiting(): boolean {
+    return this.#awaited.size > 0;
+  }
+
+  /** Resolves when each request that was picked has its answer. */
+  untilAnswered(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onAnswered = resolve;
+      this.progressed();
+    });
+  }
+
+  /**
+   * Resolves when `server.shutdown()` is known never to resolve, and each response has been sent.
+   * Requests that are not under `withTimeout` cannot be seen.
+   */
+  untilOnlyRefusedUpgradesAreLeft(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onBlocked = resolve;
+      this.progressed();
+    });
+  }
+
+  refuses(info: ServeInfo): boolean {
+    return this.refusing && !this.#begun.has(info);
+  }
+
+  progressed(answered?: PendingRequest): void {
+    if (answered) this.#awaited.delete(answered);
+    if (!this.waiting) this.#onAnswered?.();
+    const blocked = REFUSED_UPGRADE_BLOCKS_SHUTDOWN &&
+      this.#groups.some((group) => group.hasRefusedUpgrade);
+    if (blocked && this.#groups.every((group) => group.idle)) this.#onBlocked?.();
+  }
+
+  end(): void {
+    for (const group of this.#groups) group.observers.delete(this);
+  }
+}

@@ -1,0 +1,98 @@
+// What `withTimeout` knows of the requests that it has from `Deno.serve`, for a stop to wait on.
+
+import type { Wheel } from "../mod.ts";
+import { REFUSED_UPGRADE_BLOCKS_SHUTDOWN } from "./deno_versions.ts";
+
+/** The part of `Deno.serve`'s second argument that is used here. */
+export interface ServeInfo {
+  /** Settles once the whole response has been handed to the connection. */
+  readonly completed: unknown;
+}
+
+/** A request with no answer yet. The links are in the item itself, which spares an allocation. */
+export interface PendingRequest {
+  readonly request: Request;
+  readonly info: ServeInfo | undefined;
+  older: PendingRequest | undefined;
+  newer: PendingRequest | undefined;
+}
+
+/** A stop that is under way. */
+export interface Observer {
+  /** Whether the request is to be turned away, as a closed listener would. */
+  refuses(info: ServeInfo): boolean;
+  /** A request has been answered or, with no argument, a response has been sent. */
+  progressed(answered?: PendingRequest): void;
+}
+
+/** The served requests of one wheel. */
+export class PendingRequests {
+  readonly observers: Set<Observer> = new Set();
+  /** Whether a handler has upgraded a request, and then not returned the upgrade's response. */
+  hasRefusedUpgrade = false;
+  #newest: PendingRequest | undefined;
+  /** Responses that are still to be made or sent. It counts only where `server.shutdown()` can hang. */
+  #unsent = 0;
+
+  /** Whether each request has its answer, and each counted response has been sent. */
+  get idle(): boolean {
+    return this.#newest === undefined && this.#unsent === 0;
+  }
+
+  refuses(info: ServeInfo): boolean {
+    return this.observers.size > 0 && [...this.observers].some((stop) => stop.refuses(info));
+  }
+
+  add(item: PendingRequest): void {
+    if (this.#newest) this.#newest.newer = item;
+    item.older = this.#newest;
+    this.#newest = item;
+    if (REFUSED_UPGRADE_BLOCKS_SHUTDOWN) {
+      this.#unsent++;
+      Promise.resolve(item.info?.completed).then(this.#sent, this.#sent);
+    }
+  }
+
+  /** Does nothing to the list if the item is not in it. */
+  delete(item: PendingRequest): void {
+    const { older, newer } = item;
+    if (older) older.newer = newer;
+    if (newer) newer.older = older;
+    else if (this.#newest === item) this.#newest = older;
+    item.older = undefined;
+    item.newer = undefined;
+    this.#notify(item);
+  }
+
+  list(): PendingRequest[] {
+    const items: PendingRequest[] = [];
+    for (let item = this.#newest; item; item = item.older) items.push(item);
+    return items;
+  }
+
+  readonly #sent = (): void => {
+    this.#unsent--;
+    this.#notify();
+  };
+
+  #notify(answered?: PendingRequest): void {
+    if (this.observers.size === 0) return;
+    for (const observer of this.observers) observer.progressed(answered);
+  }
+}
+
+const byWheel = new WeakMap<Wheel, PendingRequests>();
+
+export function pendingRequestsOn(wheel: Wheel): PendingRequests {
+  let requests = byWheel.get(wheel);
+  if (requests === undefined) {
+    requests = new PendingRequests();
+    byWheel.set(wheel, requests);
+  }
+  return requests;
+}
+
+/** `Deno.serve` is recognised by the second argument that it gives to a handler. */
+export function asServeInfo(info: unknown): ServeInfo | undefined {
+  return typeof info === "object" && info !== null && "completed" in info ? info : undefined;
+}

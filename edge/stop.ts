@@ -1,0 +1,77 @@
+// The steps of a stop, in order. docs/deploy.md lists them.
+
+import { throwAll } from "../internal/helpers/check.ts";
+import { unfinishedCallbacks } from "../internal/helpers/marks.ts";
+import { systemClock, Wheel } from "../mod.ts";
+import { SHUTDOWN_CUTS_BODIES } from "./deno_versions.ts";
+import { Drain } from "./drain.ts";
+import { isHttp2, isUpgraded, mayHaveBody } from "./served_request.ts";
+
+/** How long the last responses and callbacks get. An endless stream would hold a stop for ever. */
+const FLUSH_MS = 500;
+/** How far past its own timeout `tasks` is waited for. */
+const TASKS_MARGIN_MS = 10;
+/** How long answers and close frames get to leave, before a step that would cut them off. */
+const SEND_MS = 50;
+
+/** The options of `shutdownOnSignal`, checked and with their defaults. */
+export interface StopSettings {
+  wheel: Wheel;
+  server: { shutdown(): Promise<void> } | undefined;
+  tasks: { shutdown(options: { timeoutMs: number }): Promise<unknown> } | undefined;
+  graceMs: number;
+  delayMs: number;
+}
+
+/** Runs every step, and then rejects with what any of them threw. */
+export async function stop(settings: StopSettings): Promise<void> {
+  const { wheel, server, tasks, graceMs, delayMs } = settings;
+  const { clock } = wheel;
+  const errors: unknown[] = [];
+  const attempt = (step: () => unknown): Promise<unknown> =>
+    new Promise((resolve) => resolve(step())).catch((error) => errors.push(error));
+  // A wheel of its own, since the one being shut down may be full or closed.
+  const timers = new Wheel({ clock });
+  const pause = (ms: number): Promise<unknown> => new Promise((done) => timers.after(ms, done));
+
+  if (delayMs > 0) await pause(delayMs);
+  const graceEnd = clock.now() + graceMs;
+  const grace = pause(graceMs);
+
+  // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
+  const drain = new Drain(wheel, server ? hurtByShutdown : () => true);
+  const serverDone = attempt(async () => {
+    drain.refusing = true;
+    if (drain.waiting) {
+      await Promise.race([drain.untilAnswered(), grace]);
+      await pause(SEND_MS);
+    }
+    if (!server) return;
+    drain.refusing = false; // what still comes had reached the server before its listener closed
+    await server.shutdown();
+  });
+  // With nothing else to say when the work has ended, pending timers get the whole grace.
+  if (!server && !tasks && wheel.size > 0) await grace;
+  else await Promise.race([grace, serverDone, drain.untilOnlyRefusedUpgradesAreLeft()]);
+
+  const timeoutMs = Math.max(graceEnd - clock.now(), 0);
+  const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs }));
+  await Promise.race([tasksDone, pause(timeoutMs + TASKS_MARGIN_MS)]);
+
+  await attempt(() => wheel.shutdown());
+  const flush = pause(FLUSH_MS);
+  await Promise.race([flush, Promise.all([serverDone, unfinishedCallbacks(wheel)])]);
+  // Nothing tells when a socket's last bytes have left. A wait on a test's clock would send none.
+  if (clock === systemClock) await Promise.race([flush, pause(SEND_MS)]);
+  await tasksDone;
+
+  drain.end();
+  timers.shutdown({ pending: "cancel" });
+  throwAll(errors);
+}
+
+/** Over HTTP/2, `server.shutdown()` sends a GOAWAY, at which Node's client gives up on its requests. */
+function hurtByShutdown(request: Request): boolean {
+  if (isUpgraded(request)) return false;
+  return isHttp2(request) || (SHUTDOWN_CUTS_BODIES && mayHaveBody(request));
+}
