@@ -7,6 +7,7 @@ import { cache } from "./cache/report.ts";
 import { core, life, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
 import { runtimes, weight } from "./package/report.ts";
+import { races } from "./races/report.ts";
 import { tasks } from "./tasks/report.ts";
 
 const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
@@ -16,6 +17,7 @@ const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   cache,
   promises,
   kit,
+  races,
   tasks,
   http,
   scale,

@@ -1,17 +1,19 @@
 import type { Alarm, Clock } from "../clock.ts";
 import {
+  checkBoolean,
   checkDate,
   checkFinite,
   checkFunction,
   checkInteger,
   checkObject,
+  refuse,
 } from "../internal/helpers/check.ts";
 import { present } from "../internal/helpers/protocols.ts";
 import { addDecimals, MIN_TICK_MS } from "../internal/wheel/ticks.ts";
 import type { Instant } from "../options.ts";
 import { Holds } from "./clock/holds.ts";
 import { install, type Installation, type InstallOptions } from "./install/install.ts";
-import { here, stackOf } from "./clock/origin.ts";
+import { here, STACK_FRAMES, stackOf } from "./clock/origin.ts";
 import { randomNumbers } from "./clock/random.ts";
 import { realImmediate } from "./clock/real.ts";
 import { type Steps, Timeline } from "./clock/timeline.ts";
@@ -36,6 +38,11 @@ export interface FakeClockOptions {
   now?: number;
   /** Where `wallNow()` starts. Default: 2025-01-01T00:00Z. */
   date?: Date;
+  /**
+   * Whether each timer keeps the stack of where it was set, for `pending()` and for errors. Taking
+   * it is most of the cost of an installed timer. Default: true.
+   */
+  stacks?: boolean;
 }
 
 /** An installed timer or an alarm that is waiting, from {@linkcode FakeClock.pending}. */
@@ -44,12 +51,19 @@ export interface PendingTimer {
   time: number;
   /** `"setTimeout"`, `"setInterval"`, `"AbortSignal.timeout"`, or for a wheel `"alarm"`. */
   kind: string;
-  /** Where the timer was set, or where the wheel first used this clock. */
+  /** Where the timer was set, or where the wheel first used this clock. Empty with `stacks: false`. */
   stack: string;
 }
 
-/** @internal Seeds a clock's `random()` and gives its timeline, for `explore`. */
-export let seedClock: (clock: FakeClock, seed: number) => Timeline;
+/** @internal What a clock leaves to chance. `explore` puts each run's own here. */
+export interface Chance {
+  random(): number;
+  /** Called by `vary`. Its result is called when the promise settles, and is waited for. */
+  vary(label: string | undefined): () => Promise<void> | void;
+}
+
+/** @internal For `explore`. */
+export let insidesOf: (clock: FakeClock) => { timeline: Timeline; chance: Chance };
 
 /**
  * A clock that moves only when told to. One clock can drive several wheels.
@@ -78,12 +92,12 @@ export class FakeClock implements Clock {
   /** One instant on both scales. */
   #anchor: { now: number; wall: number };
   readonly #holds = new Holds();
-  #random = randomNumbers(0, "user");
+  readonly #chance: Chance = { random: randomNumbers(0, "user"), vary: () => () => {} };
   #inAsyncAdvance = false;
   #asyncAdvancesEnded = 0;
 
   static {
-    seedClock = (clock, seed) => (clock.#random = randomNumbers(seed, "user"), clock.#timeline);
+    insidesOf = (clock) => ({ timeline: clock.#timeline, chance: clock.#chance });
   }
 
   /**
@@ -94,7 +108,8 @@ export class FakeClock implements Clock {
   constructor(options: FakeClockOptions = {}) {
     const { tickMs = 1, now = 0, date = new Date(DEFAULT_DATE) } = checkObject("options", options);
     this.#tickMs = checkFinite("tickMs", tickMs, MIN_TICK_MS);
-    this.#timeline = new Timeline(checkFinite("now", now, -Infinity));
+    const stacks = checkBoolean("stacks", options.stacks ?? true);
+    this.#timeline = new Timeline(checkFinite("now", now, -Infinity), stacks ? STACK_FRAMES : 0);
     this.#anchor = { now, wall: checkDate("date", date) };
   }
 
@@ -110,7 +125,8 @@ export class FakeClock implements Clock {
 
   /** Makes an alarm on this clock. Wheels call this; tests seldom need to. */
   createAlarm(ring: () => boolean): Alarm {
-    return this.#timeline.createAlarm(checkFunction("ring", ring), "alarm", here(ALARM_FRAMES));
+    const origin = here(this.#timeline.stackFrames > 0 ? ALARM_FRAMES : 0);
+    return this.#timeline.createAlarm(checkFunction("ring", ring), origin);
   }
 
   /** Makes the wall clock jump to `date`. `now()` does not move, and nothing rings. */
@@ -132,7 +148,33 @@ export class FakeClock implements Clock {
    * under `explore` they follow the run's seed.
    */
   random(): number {
-    return this.#random();
+    return this.#chance.random();
+  }
+
+  /**
+   * Settles as `promise` does. Under `explore` with `reorder` it may do so later, as a timer of this
+   * clock, and `label` then names it in the report. It is for mocks that use no timer.
+   *
+   * @throws {TypeError} If `promise` is not one, or `label` is not a string.
+   *
+   * @example
+   * ```ts
+   * import { explore } from "@tickwheel/tickwheel/testing";
+   * import assert from "node:assert/strict";
+   *
+   * const found = explore(async (clock) => {
+   *   let stored = "";
+   *   const save = async (text: string) => stored = await clock.vary(Promise.resolve(text), text);
+   *   await clock.run(() => Promise.all([save("draft"), save("final")]));
+   *   assert.equal(stored, "final");
+   * }, { reorder: true, shrink: true });
+   * await assert.rejects(found, /1 fault: vary\("draft"\)/);
+   * ```
+   */
+  vary<T>(promise: Promise<T>, label?: string): Promise<T> {
+    checkObject("promise", promise, "then");
+    if (label !== undefined && typeof label !== "string") refuse("label", "a string", label);
+    return Promise.resolve(promise).finally(this.#chance.vary(label));
   }
 
   /**
@@ -229,8 +271,12 @@ export class FakeClock implements Clock {
    */
   async run<T>(body: () => Promise<T>): Promise<T> {
     this.#refuseInCallback("run");
-    const timeline = this.#timeline, result = Promise.resolve(checkFunction("body", body)());
-    let settled = false, rings = 0, chances = LAST_CHANCES, advancesSeen = this.#asyncAdvancesEnded;
+    const timeline = this.#timeline;
+    const result = Promise.resolve(checkFunction("body", body)());
+    let settled = false;
+    let rings = 0;
+    let chances = LAST_CHANCES;
+    let advancesSeen = this.#asyncAdvancesEnded;
     const settle = (): boolean => settled = true;
     const ended = result.then(settle, settle);
     const turns = openTurns();

@@ -21,6 +21,7 @@
  */
 
 export { assertWheelValid } from "./assert_wheel_valid.ts";
+export type { Delay } from "./explore/delays.ts";
 export { explore, type ExploreOptions } from "./explore/explore.ts";
 export { FakeClock, type FakeClockOptions, type PendingTimer } from "./fake_clock.ts";
 export type { Fault } from "./explore/faults.ts";

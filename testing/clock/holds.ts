@@ -1,4 +1,4 @@
-import { describe, here, type Origin } from "./origin.ts";
+import { describe, here, type Origin, STACK_FRAMES } from "./origin.ts";
 import { realTimeout } from "./real.ts";
 
 /** How long, in real time, the clock waits for a hold to end. */
@@ -15,7 +15,7 @@ export class Holds {
 
   /** Holds the clock until the result is called. */
   begin(kind: string): () => void {
-    const hold = { kind, origin: here() };
+    const hold = { kind, origin: here(STACK_FRAMES) };
     this.#open.add(hold);
     return () => {
       if (this.#open.delete(hold)) this.#waiters.forEach((wake) => wake());
@@ -30,7 +30,11 @@ export class Holds {
   /** Resolves when any hold ends, or `other` does. */
   nextEnd(other?: Promise<unknown>): Promise<void> {
     return new Promise((resolve, reject) => {
-      const wake = (): void => (cancel(), this.#waiters.delete(wake), resolve());
+      const wake = (): void => {
+        cancel();
+        this.#waiters.delete(wake);
+        resolve();
+      };
       const cancel = realTimeout(() => {
         this.#waiters.delete(wake);
         const holds = [...this.#open].map(describe).join("; ");

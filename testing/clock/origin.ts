@@ -6,11 +6,15 @@ export interface Origin {
 }
 
 /** Enough to get from a fake function through a library or two. */
-const FRAMES = 8;
+export const STACK_FRAMES = 8;
+
+const NOWHERE: Origin = {};
 
 const V8Error = Error as { stackTraceLimit?: number };
 
-export function here(frames = FRAMES): Origin {
+/** The present stack, up to a number of frames. With 0 it costs nothing. */
+export function here(frames: number): Origin {
+  if (frames === 0) return NOWHERE;
   const limit = V8Error.stackTraceLimit;
   if (limit === undefined) return new Error();
   V8Error.stackTraceLimit = frames;
@@ -44,9 +48,19 @@ export function stackOf(origin: Origin): string {
   return framesOf(origin).filter((frame) => !isOfRuntime(frame)).join("\n");
 }
 
-/** As in "setInterval at poll (file:///app.ts:3:5)". The user's own line is preferred to a library's. */
+/** The frames of the user's own code, or if there are none, those of libraries. */
+export function userFramesOf(origin: Origin): string[] {
+  const frames = framesOf(origin).filter((frame) => !isOfRuntime(frame));
+  const own = frames.filter((frame) => !isOfNpm(frame));
+  return (own.length > 0 ? own : frames).map((frame) => frame.trim());
+}
+
+export function nameOf(kind: string): string {
+  return kind === "alarm" ? "the alarm of a wheel" : kind;
+}
+
+/** As in "setInterval at poll (file:///app.ts:3:5)". */
 export function describe({ kind, origin }: { kind: string; origin: Origin }): string {
-  const frames = stackOf(origin).split("\n");
-  const frame = frames.find((line) => !isOfNpm(line)) ?? frames[0];
-  return `${kind === "alarm" ? "the alarm of a wheel" : kind} ${frame.trim()}`.trim();
+  if (origin === NOWHERE) return `${nameOf(kind)}, whose line needs a clock with stacks: true`;
+  return `${nameOf(kind)} ${userFramesOf(origin)[0] ?? ""}`.trim();
 }

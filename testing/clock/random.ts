@@ -1,7 +1,9 @@
+/** Where each stream's counter starts. Users keep seeds, so a stream's numbers must never change. */
+const STREAMS = { faults: 0, delays: 2 ** 30, user: 2 ** 31, pairs: 3 * 2 ** 30 };
+
 /** Numbers in [0, 1): a counter, hashed so that neighbouring seeds have nothing in common. */
-export function randomNumbers(seed: number, stream: "faults" | "user"): () => number {
-  // Users keep seeds in their tests, so the numbers of each stream must never change.
-  let counter = scramble(seed ^ scramble(seed / 2 ** 32)) + (stream === "user" ? 2 ** 31 : 0);
+export function randomNumbers(seed: number, stream: keyof typeof STREAMS): () => number {
+  let counter = scramble(seed ^ scramble(seed / 2 ** 32)) + STREAMS[stream];
   return () => scramble(++counter) / 2 ** 32;
 }
 

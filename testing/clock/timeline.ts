@@ -9,6 +9,26 @@ export interface FakeAlarm extends Timed {
   /** `"alarm"`, or the host function that it stands for. Those are never early, and never double. */
   readonly kind: string;
   readonly origin: Origin;
+  /** Which of the timeline's settings its last one was, from 0. */
+  setting: number;
+  setAt: number;
+  /** The time that it was set for. `time` is later if it has been postponed. */
+  setFor: number;
+}
+
+/** Makes an alarm that is not set. */
+export function newAlarm(ring: () => boolean, kind: string, origin: Origin): FakeAlarm {
+  return {
+    ring,
+    kind,
+    origin,
+    setting: -1,
+    setAt: 0,
+    setFor: Infinity,
+    time: Infinity,
+    order: 0,
+    index: -1,
+  };
 }
 
 /** What follows a ring: a stall, or a second ring. It returns whether a callback ran. */
@@ -34,6 +54,8 @@ export type Steps<T> = Generator<void, T>;
 /** Fake time and its alarms. */
 export class Timeline {
   now: number;
+  /** How many frames of its stack each timer keeps. */
+  stackFrames: number;
   /** Whether an async advance is under way, and so whether the caller is a continuation. */
   advancing = false;
   /** Brings the time up to the first alarm and rings it. `explore` puts a faulty one here. */
@@ -47,9 +69,11 @@ export class Timeline {
   /** When the last ring began. A callback may have stalled since. */
   #lastRing = 0;
   #lastRung: FakeAlarm | undefined;
+  #settings = 0;
 
-  constructor(now: number) {
+  constructor(now: number, stackFrames: number) {
     this.now = now;
+    this.stackFrames = stackFrames;
   }
 
   /** Whether an alarm is ringing, and so whether the caller is a callback. */
@@ -67,18 +91,41 @@ export class Timeline {
     return this.#alarms.sorted();
   }
 
-  createAlarm(ring: () => boolean, kind: string, origin: Origin): ResumableAlarm {
-    const alarm: FakeAlarm = { ring, kind, origin, time: Infinity, order: 0, index: -1 };
+  /** The alarm that is next to ring. */
+  get first(): FakeAlarm | undefined {
+    return this.#alarms.first;
+  }
+
+  /** Sets an alarm, behind the others of its time. */
+  set(alarm: FakeAlarm, time: number): void {
+    alarm.setting = this.#settings++;
+    alarm.setAt = this.now;
+    alarm.setFor = time;
+    this.#alarms.set(alarm, time);
+  }
+
+  clear(alarm: FakeAlarm): void {
+    this.#alarms.delete(alarm);
+  }
+
+  /** Moves one alarm on by `ms`, and behind the others of its new time. */
+  postpone(alarm: FakeAlarm, ms: number): void {
+    this.#alarms.set(alarm, alarm.time + ms);
+  }
+
+  /** An alarm as a wheel needs it. */
+  createAlarm(ring: () => boolean, origin: Origin): ResumableAlarm {
+    const alarm = newAlarm(ring, "alarm", origin);
     let dueSince = 0;
     return {
       dueSince: () => dueSince,
       set: (time: number): void => {
         checkDelay("time", time);
         dueSince = Math.max(time, this.now);
-        if (time === Infinity) this.#alarms.delete(alarm);
-        else this.#alarms.set(alarm, time);
+        if (time === Infinity) this.clear(alarm);
+        else this.set(alarm, time);
       },
-      clear: (): void => this.#alarms.delete(alarm),
+      clear: (): void => this.clear(alarm),
       resume: (): void => {
         if (this.#current?.alarm === alarm) this.#unfinished.set(alarm, this.#current);
       },
@@ -138,7 +185,10 @@ export class Timeline {
   *advanceTo(target: number, maxRings: number): Steps<void> {
     for (let rings = 0, instant = this.now; this.ringUntilCallback(target); rings++) {
       // The target bounds a chain that takes time. Only one that takes none can be endless.
-      if (this.now > instant) [rings, instant] = [0, this.now];
+      if (this.now > instant) {
+        rings = 0;
+        instant = this.now;
+      }
       this.checkChain(rings, maxRings);
       yield;
     }

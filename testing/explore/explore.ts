@@ -4,18 +4,15 @@ import {
   checkFunction,
   checkInteger,
   checkObject,
+  refuse,
 } from "../../internal/helpers/check.ts";
-import { FakeClock, seedClock } from "../fake_clock.ts";
-import {
-  checkFaults,
-  describeFaults,
-  type Fault,
-  type FaultSource,
-  injectFaults,
-  listedFaults,
-  seededFaults,
-} from "./faults.ts";
-import { type Failure, shrinkFaults } from "./shrink.ts";
+import type { FakeClock } from "../fake_clock.ts";
+import { checkDelays, type Delay, listedDelays } from "./delays.ts";
+import { checkFaults, type Fault, listedFaults, seededFaults } from "./faults.ts";
+import { listOptions, narrate, summarize } from "./report.ts";
+import { type Conditions, type Failure, runOnce } from "./run.ts";
+import { seededDelays } from "./seeded_delays.ts";
+import { shrinkFailure } from "./shrink.ts";
 
 /** Options for {@linkcode explore}. */
 export interface ExploreOptions {
@@ -29,14 +26,24 @@ export interface ExploreOptions {
   shrink?: boolean;
   /** Inject just these faults, as the message of a shrunk failure lists them. */
   faults?: Fault[];
+  /**
+   * If true, each run also lets timers change places, to find races. It delays single host timers
+   * and promises given to `vary` by up to `maxLateMs`, and shuffles what is due at one instant.
+   * Default: false.
+   */
+  reorder?: boolean;
+  /** With `reorder`, inject just these delays and `faults`, as a shrunk failure lists them. */
+  delays?: Delay[];
 }
 
 /**
  * Runs a test many times, each on a new clock that injects seeded faults: stalls, and late, early
  * and double rings. The test moves the clock as usual, and a fault may carry it past the target.
+ * With `reorder`, timers also change places.
  *
  * @throws {Error} At the first failure, with that as its `cause`. It names the options that replay
- * the run exactly.
+ * the run exactly, and lists what happened in order.
+ * @throws {TypeError | RangeError} If an option is not valid.
  *
  * @example
  * ```ts
@@ -61,34 +68,56 @@ export async function explore(
   checkInteger("seed", firstSeed, Number.MIN_SAFE_INTEGER);
   checkFinite("maxLateMs", maxLateMs, 0);
   const shrink = checkBoolean("shrink", options.shrink ?? false);
-  const listed = options.faults === undefined ? undefined : checkFaults(options.faults);
+  const reorder = checkBoolean("reorder", options.reorder ?? false);
+  const { faults = [], delays = [] } = options;
+  const isListed = options.faults !== undefined || options.delays !== undefined;
+  checkFaults(faults);
+  if (checkDelays(delays).length > 0 && !reorder) {
+    refuse("reorder", "true if delays are listed", options.reorder);
+  }
+
+  const listed = (seed: number, faults: Fault[], delays: Delay[]): Conditions => ({
+    seed,
+    faults: listedFaults(faults),
+    delays: reorder ? listedDelays(delays) : undefined,
+  });
+  const seeded = (seed: number): Conditions => ({
+    seed,
+    faults: seededFaults(seed, maxLateMs),
+    delays: reorder ? seededDelays(seed, maxLateMs) : undefined,
+  });
+
+  /** Whether the test passes with the same faults and the numbers of a plain clock. */
+  async function needsItsNumbers({ calledRandom, faults, delays }: Failure): Promise<boolean> {
+    return calledRandom && !await runOnce(test, listed(0, faults, delays));
+  }
 
   for (let run = 0; run < runs; run++) {
     const seed = firstSeed + run;
-    const attempt = async (source: FaultSource): Promise<Failure | undefined> => {
-      const clock = new FakeClock(), faults = injectFaults(seedClock(clock, seed), source);
-      try {
-        await test(clock);
-      } catch (cause) {
-        return { cause, faults };
-      }
-    };
-    const first = await attempt(listed ? listedFaults(listed) : seededFaults(seed, maxLateMs));
-    if (!first) continue;
-    const { cause, faults } = shrink
-      ? await shrinkFaults(first, (fewer) => attempt(listedFaults(fewer)))
-      : first;
-    const list = faults.map(({ ring, kind, ms }) =>
-      `{ ring: ${ring}, kind: "${kind}", ms: ${ms} }`
-    );
-    const [summary, replay] = shrink || listed
-      ? [`${describeFaults(faults)}. `, `faults: [${list.join(", ")}]`]
-      : ["", `maxLateMs: ${maxLateMs}`];
-    throw new Error(
+    let failure = await runOnce(test, isListed ? listed(seed, faults, delays) : seeded(seed));
+    if (!failure) continue;
+    if (shrink) {
+      failure = await shrinkFailure(
+        failure,
+        (faults, delays) => runOnce(test, listed(seed, faults, delays)),
+        maxLateMs,
+      );
+    }
+    let summary = "";
+    let replay = `maxLateMs: ${maxLateMs}${reorder ? ", reorder: true" : ""}`;
+    if (shrink || isListed) {
+      // A replay runs the test once only, so that it can be stepped through.
+      const numbersMatter = shrink ? await needsItsNumbers(failure) : failure.calledRandom;
+      summary = `${summarize(failure, numbersMatter)}. `;
+      replay = listOptions(failure, reorder);
+    }
+    const { cause, history } = failure;
+    const lines = [
       `Failed with seed ${seed}, on run ${run + 1} of ${runs}. ${summary}` +
-        `Replay it with { seed: ${seed}, runs: 1, ${replay} }` +
-        (cause instanceof Error ? `\n${cause.message}` : ""),
-      { cause },
-    );
+      `Replay it with { seed: ${seed}, runs: 1, ${replay} }`,
+      cause instanceof Error ? cause.message.trimEnd() : "",
+      narrate(history),
+    ];
+    throw new Error(lines.filter((line) => line !== "").join("\n"), { cause });
   }
 }

@@ -7,6 +7,7 @@ import {
 } from "../../internal/helpers/check.ts";
 import { randomNumbers } from "../clock/random.ts";
 import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
+import type { History } from "./history.ts";
 
 /** One thing that goes wrong in a run of {@linkcode explore}. */
 export interface Fault {
@@ -59,23 +60,29 @@ export function checkFaults(faults: Fault[]): Fault[] {
  * Makes a timeline's rings go wrong as a real host's do, and returns the list that records it.
  * Lateness holds up the whole timeline, so alarms still ring in order.
  */
-export function injectFaults(timeline: Timeline, source: FaultSource): Struck[] {
+export function injectFaults(timeline: Timeline, source: FaultSource, history: History): Struck[] {
   const struck: Struck[] = [];
   let rings = 0;
   timeline.interleaves = false;
   timeline.deliver = (alarm: FakeAlarm): boolean => {
-    const { time } = alarm, ring = rings++, kind = source.kind(ring);
-    const hostTimer = alarm.kind !== "alarm";
-    if (kind === "none" || (hostTimer && (kind === "early" || kind === "double"))) {
-      return timeline.ringAt(time, alarm);
+    const { time } = alarm;
+    const ring = rings++;
+    const kind = source.kind(ring);
+    const ringAt = (at: number, sequel?: () => boolean): boolean => {
+      timeline.reach(at);
+      return history.ring(alarm, timeline.now, () => timeline.ringAt(at, alarm, sequel));
+    };
+    const isHostTimer = alarm.kind !== "alarm";
+    if (kind === "none" || (isHostTimer && (kind === "early" || kind === "double"))) {
+      return ringAt(time);
     }
     const strike = (ms: number): number => {
       struck.push({ ring, kind, ms, time: time > -Infinity ? time : timeline.now });
       return ms;
     };
-    if (kind === "late") return timeline.ringAt(time + strike(source.ms(ring)), alarm);
-    if (kind === "early") return timeline.ringAt(time - strike(source.ms(ring)), alarm);
-    return timeline.ringAt(time, alarm, () => {
+    if (kind === "late") return ringAt(time + strike(source.ms(ring)));
+    if (kind === "early") return ringAt(time - strike(source.ms(ring)));
+    return ringAt(time, () => {
       if (kind === "stall") {
         timeline.reach(time + strike(source.ms(ring)));
         return false;
@@ -85,15 +92,4 @@ export function injectFaults(timeline: Timeline, source: FaultSource): Struck[] 
     });
   };
   return struck;
-}
-
-/** As in "1 fault: the alarm for 3100 rang 61 ms late". */
-export function describeFaults(faults: Struck[]): string {
-  const lines = faults.map(({ kind, ms, time }) =>
-    kind === "stall"
-      ? `the clock stalled for ${ms} ms after the alarm for ${time}`
-      : `the alarm for ${time} rang ${kind === "double" ? "twice" : `${ms} ms ${kind}`}`
-  );
-  const count = `${faults.length} ${faults.length === 1 ? "fault" : "faults"}`;
-  return `${count}: ${lines.join("; ") || "it fails on a perfect clock too"}`;
 }

@@ -59,7 +59,7 @@ export function hookHandles(
   const start = prototype[key], { clearTimeout } = realHost();
 
   function isToBeFaked(): boolean {
-    const frames = framesOf(here()).filter((frame) => !frame.includes("/internal/timers."));
+    const frames = framesOf(here(8)).filter((frame) => !frame.includes("/internal/timers."));
     const caller = frames[1] ?? "";
     if (isOfRuntime(caller) && !caller.includes("node:timers")) return false; // a socket's, say
     return fake.module || (fake.npm && isOfNpm(caller));

@@ -1,9 +1,8 @@
-import type { Alarm } from "../../clock.ts";
 import { captureContext } from "../../internal/helpers/builtins.ts";
 import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
 import { present } from "../../internal/helpers/protocols.ts";
 import { here } from "../clock/origin.ts";
-import type { Timeline } from "../clock/timeline.ts";
+import { type FakeAlarm, newAlarm, type Timeline } from "../clock/timeline.ts";
 
 /** Far above the host's ids, so that a fake one is never taken for a real one. */
 let nextId = 2 ** 30;
@@ -13,7 +12,7 @@ export class Timeout {
   readonly #id = nextId++;
   readonly #timeline: Timeline;
   readonly #active: Map<number, Timeout>;
-  readonly #alarm: Alarm;
+  readonly #alarm: FakeAlarm;
   readonly #ms: number;
   #cleared = false;
   #hasRef = true;
@@ -36,7 +35,11 @@ export class Timeout {
       inContext(callback);
       return true;
     };
-    this.#alarm = timeline.createAlarm(ring, repeats ? "setInterval" : "setTimeout", here());
+    this.#alarm = newAlarm(
+      ring,
+      repeats ? "setInterval" : "setTimeout",
+      here(timeline.stackFrames),
+    );
     this.refresh();
   }
 
@@ -44,14 +47,14 @@ export class Timeout {
     if (this.#cleared) return this;
     const { now, ringing, advancing } = this.#timeline;
     // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
-    this.#alarm.set(now + (this.#ms || Number(ringing || advancing)), true);
+    this.#timeline.set(this.#alarm, now + (this.#ms || Number(ringing || advancing)));
     this.#active.set(this.#id, this);
     return this;
   }
 
   close(): this {
     this.#cleared = true;
-    this.#alarm.clear();
+    this.#timeline.clear(this.#alarm);
     this.#active.delete(this.#id);
     return this;
   }

@@ -3,7 +3,7 @@ import { Timeout } from "./fake_timeout.ts";
 import { here } from "../clock/origin.ts";
 import type { Patches } from "./patches.ts";
 import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
-import type { Timeline } from "../clock/timeline.ts";
+import { newAlarm, type Timeline } from "../clock/timeline.ts";
 import { sleeperOn } from "./timer_promises.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
@@ -71,9 +71,10 @@ export class FakeTimers {
       const controller = new AbortController();
       const ring =
         (): boolean => (controller.abort(new DOMException(message, "TimeoutError")), true);
-      this.#timeline.createAlarm(ring, "AbortSignal.timeout", here()).set(
-        this.#timeline.now + ms,
-        false,
+      const timeline = this.#timeline;
+      timeline.set(
+        newAlarm(ring, "AbortSignal.timeout", here(timeline.stackFrames)),
+        timeline.now + ms,
       );
       return controller.signal;
     });

@@ -26,6 +26,21 @@ Deno.test("pending lists installed timers and alarms, soonest first, with where 
   assert.deepEqual(clock.pending().map(({ time }) => time), [60]);
 });
 
+Deno.test("with stacks: false timers keep no stack, and errors say how to get one", async () => {
+  const clock = new FakeClock({ stacks: false });
+  using _ = clock.install();
+  setTimeout(noop, 10);
+  AbortSignal.timeout(20);
+  new Wheel().after(30, noop);
+  assert.deepEqual(clock.pending(), [
+    { time: 10, kind: "setTimeout", stack: "" },
+    { time: 20, kind: "AbortSignal.timeout", stack: "" },
+    { time: 30, kind: "alarm", stack: "" },
+  ]);
+  await assert.rejects(clock.run(never), /a wheel, whose line needs a clock with stacks: true/);
+  assert.throws(() => new FakeClock({ stacks: "no" }), /TypeError: stacks/);
+});
+
 Deno.test("a deadlock and an endless chain name the timers behind them", async () => {
   const clock = new FakeClock();
   using _ = clock.install();
@@ -88,7 +103,12 @@ Deno.test("shrink leaves only the faults that are needed, at their least, and th
     "2 faults: the alarm for 400 rang 5 ms late; the alarm for 2100 rang 9 ms late",
   );
   const unlucky = (clock) => steps(() => assert.ok(clock.random() < 0.9, "unlucky"))(clock);
-  assert.equal(await shrunk(unlucky), "0 faults: it fails on a perfect clock too");
+  assert.equal(
+    await shrunk(unlucky),
+    "0 faults: the numbers that random() gives under this seed matter",
+  );
+  const doomed = (clock) => steps(() => assert.ok(clock.random() > 1, "doomed"))(clock);
+  assert.equal(await shrunk(doomed), "0 faults: it fails on a perfect clock too");
 });
 
 Deno.test("each kind of fault can be listed, and is told in words", async () => {
