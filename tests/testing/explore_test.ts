@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { Wheel } from "@tickwheel/tickwheel";
 import { assertWheelValid, explore } from "@tickwheel/tickwheel/testing";
-import { traces } from "../support/replayed.ts";
+import { manyTraces, traces } from "../support/replayed.ts";
 
 /** The times at which an alarm that is set once for 1000 rings. */
 function ringsOf(clock) {
@@ -75,6 +76,13 @@ const RELEASED_TRACES = [
 
 Deno.test("a released seed replays the same faults", async () => {
   assert.deepEqual(await traces(), RELEASED_TRACES);
+});
+
+Deno.test("300 programs see what they saw in each release, under the same seeds", async () => {
+  // The SHA-256 of the lines that `manyTraces` gives in e0e0fc9, and in ad3fa9e too.
+  const released = "afc94dc26fecb7d15e3c20914e9ad34a0a8fee81211e141b0b99dcfe0a7c7cf5";
+  const lines = `${(await manyTraces()).join("\n")}\n`;
+  assert.equal(createHash("sha256").update(lines).digest("hex"), released);
 });
 
 Deno.test("calls of random() do not change a seed's faults", async () => {
