@@ -82,6 +82,16 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
   ],
   ad3fa9e: [
     ...IN_BOTH,
+    {
+      path: "tests/testing/diagnosis_test.ts",
+      why: "it has a test that a seed's numbers fail, and expects a perfect clock to be blamed",
+      replace: [
+        [
+          /it fails on a perfect clock too/,
+          "the numbers that random() gives under this seed matter",
+        ],
+      ],
+    },
     { path: "tests/core/host_alarm_test.ts", why: INTERNALS },
     { path: "tests/imports_test.ts", why: "it is about the layout of the internals" },
     {
