@@ -11,7 +11,7 @@ export interface TtlCacheOptions<K, V> {
   ttlMs: number;
   /** Gets each entry that has expired, after its removal. */
   onExpire?: (key: K, value: V) => void;
-  /** Default: a coarse one, so that a hit reads no clock. */
+  /** Default: a coarse one, so that a hit reads no clock. Entries may last two ticks too long. */
   wheel?: Wheel;
 }
 
@@ -24,7 +24,7 @@ export class TtlCache<K, V> {
 
   constructor({ ttlMs, onExpire, wheel }: TtlCacheOptions<K, V>) {
     this.#ttlMs = ttlMs;
-    this.#wheel = wheel ?? new Wheel({ tickMs: 5, coarse: true });
+    this.#wheel = wheel ?? new Wheel({ tickMs: tickFor(ttlMs), coarse: true });
     this.#expire = ({ data: { key, value } }) => {
       this.#timers.delete(key);
       onExpire?.(key, value);
@@ -47,8 +47,11 @@ export class TtlCache<K, V> {
       timer.reset();
       timer.data.value = value;
     } else {
-      // A cache is no reason for the process to stay alive.
-      this.#timers.set(key, this.#wheel.after(this.#ttlMs, this.#expire, { key, value }).unref());
+      // A cache is no reason for the process to stay alive. Saying so before the timer starts
+      // spares the wheel telling the host twice.
+      const added = this.#wheel.timer(this.#expire, { key, value }).unref();
+      added.reset(this.#ttlMs);
+      this.#timers.set(key, added);
     }
   }
 
@@ -56,4 +59,9 @@ export class TtlCache<K, V> {
     this.#timers.get(key)?.stop();
     return this.#timers.delete(key);
   }
+}
+
+/** A busy coarse wheel wakes at each tick, so a long ttl gets a long tick: 1% of it, within bounds. */
+function tickFor(ttlMs: number): number {
+  return Math.min(Math.max(Math.floor(ttlMs / 100), 5), 250);
 }
