@@ -38,6 +38,11 @@ export const hostClock: Clock = {
   createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring),
 };
 
+/** Whether timers that are set now go on `timeline`. One that is unset is always in force. */
+export function isInForce(timeline: Timeline | undefined): boolean {
+  return timeline === undefined || timeline === activeClock();
+}
+
 /** The timeline in force. This is the one test for fake time on the hot path. */
 export function activeClock(): Timeline {
   return Date === seam.date ? hostClock : installed ?? clockUnderFakeDate();

@@ -1,3 +1,4 @@
+import { isInForce } from "../host/seam.ts";
 import { type Driven, Driver, Group } from "./driver.ts";
 import { UNKNOWN_TICK } from "./levels.ts";
 
@@ -19,26 +20,31 @@ export class CoarseDriver<W> extends Driver<W> {
 
   override start(timer: Driven<W>, ms: number): void {
     const wasPending = timer.pending;
-    if (!this.#open || this.size === 0) this.#openGroup();
+    if (!this.#open || this.size === 0) {
+      const { linger, inBatch } = this.shared;
+      if (this.size === 0 && linger && !inBatch) return this.#startAlone(timer, ms);
+      this.#openGroup();
+    }
     if (wasPending && this.#putOff(timer, ms)) return;
     timer.plan = ms;
     this.levels.park(timer, ms);
     if (this.count(timer)) this.announce(timer, wasPending);
   }
 
-  override restart(timer: Driven<W>): boolean {
-    if (!this.#open || timer.group.driver !== this) return false;
-    this.join(timer);
+  override restart(timer: Driven<W>, ms: number | undefined): boolean {
+    const { plan } = timer;
+    const isSame = typeof plan === "number" && (ms === undefined || ms === plan);
+    if (!isSame || !this.#open || !timer.pending || !isInForce(this.timeline)) return false;
+    if (timer.group !== this.group) this.#rejoin(timer);
     return true;
   }
 
-  /** A timer whose delay has started keeps its due tick. See `deadlineOf` for any other. */
-  override remove(timer: Driven<W>): void {
-    if (timer.group.start !== undefined) timer.tick = this.tickOf(timer);
-    super.remove(timer);
+  override close(): void {
+    this.#open = false;
+    super.close();
   }
 
-  /** An estimate is kept in the timer, so that it stays as it is once the timer has stopped. */
+  /** The estimate is kept in the timer, so that it stays as it is once the timer has stopped. */
   override deadlineOf(timer: Driven<W>): number {
     if (timer.pending || timer.tick === UNKNOWN_TICK) timer.tick = this.tickOf(timer);
     return super.deadlineOf(timer);
@@ -66,9 +72,7 @@ export class CoarseDriver<W> extends Driver<W> {
     const wanted = super.beginWakeup(now, dueSince);
     if (!wasOpen) return wanted;
     const start = this.#startAt(now);
-    this.group.start = start;
-    this.group.sibling.start = start;
-    this.group = new Group(this);
+    this.#closeGroup(start);
     this.levels.restart(scale.containing(now));
     this.levels.unpark((delay) => scale.atOrAfter(start + delay));
     // The closing tick may have passed long before the group opened. Only the alarm knows when.
@@ -80,12 +84,31 @@ export class CoarseDriver<W> extends Driver<W> {
     const { plan, group: { driver } } = timer;
     const stays = driver === this && typeof plan === "number" && ms >= plan;
     if (stays) {
-      this.join(timer);
+      this.#rejoin(timer);
       timer.plan = ms;
     } else {
       driver.remove(timer);
     }
     return stays;
+  }
+
+  #rejoin(timer: Driven<W>): void {
+    this.join(timer);
+    timer.tick = UNKNOWN_TICK;
+  }
+
+  /** A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering. */
+  #startAlone(timer: Driven<W>, ms: number): void {
+    const now = this.now();
+    this.#open = false;
+    this.arm(timer, ms, now, now + ms);
+    this.#closeGroup(now);
+  }
+
+  #closeGroup(start: number): void {
+    this.group.start = start;
+    this.group.sibling.start = start;
+    this.group = new Group(this);
   }
 
   #openGroup(): void {

@@ -5,7 +5,7 @@ import { GuardedAlarm } from "../host/recovery.ts";
 import type { Timeline } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import { WallWatch } from "../plans/wall_watch.ts";
-import { Levels } from "./levels.ts";
+import { Levels, UNKNOWN_TICK } from "./levels.ts";
 import type { TickScale } from "./ticks.ts";
 import type { TimerEntry } from "./timer_entry.ts";
 
@@ -88,11 +88,11 @@ export class Driver<W> {
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
   start(timer: Driven<W>, ms: number): void {
     const now = this.now();
-    this.#arm(timer, ms, now, this.#dueTick(now, now + ms));
+    this.arm(timer, ms, now, now + ms);
   }
 
-  /** Starts the last delay of a pending timer again, if there is a short way. Returns whether so. */
-  restart(_timer: Driven<W>): boolean {
+  /** Resets one of its timers, if there is a short way that breaks no rule. Returns whether so. */
+  restart(_timer: Driven<W>, _ms: number | undefined): boolean {
     return false;
   }
 
@@ -100,7 +100,7 @@ export class Driver<W> {
   follow(timer: Driven<W>, plan: Plan): void {
     const now = this.now();
     const time = plan.dueTime(now, this.wallWatch);
-    if (time !== undefined) return this.#arm(timer, plan, now, this.#dueTick(now, time));
+    if (time !== undefined) return this.arm(timer, plan, now, time);
     if (timer.pending) timer.group.driver.remove(timer);
     timer.plan = plan;
   }
@@ -117,6 +117,7 @@ export class Driver<W> {
   remove(timer: Driven<W>): void {
     const emptiedSlot = this.levels.remove(timer);
     if (typeof timer.plan === "object") this.wallWatch.dates.delete(timer);
+    else if (timer.group.start !== undefined) timer.tick = UNKNOWN_TICK; // the group knows better
     this.shared.stats.pending--;
     const left = timer.group.keepAlive ? --this.refed : --this.unrefed;
     if (left === 0 || emptiedSlot) this.updateAlarm();
@@ -196,6 +197,12 @@ export class Driver<W> {
     this.updateAlarm();
   }
 
+  /** The wheel is shutting down. */
+  close(): void {
+    this.shared.linger = false;
+    this.updateAlarm();
+  }
+
   /** Returns false if the alarm failed. During a wake-up it waits for the end. */
   updateAlarm(): boolean {
     const { alarm, shared } = this;
@@ -235,8 +242,10 @@ export class Driver<W> {
     throw fault;
   }
 
-  #arm(timer: Driven<W>, plan: Plan | number, now: number, tick: number): void {
+  /** Files a timer that is set at `now` to be due at `time`. */
+  protected arm(timer: Driven<W>, plan: Plan | number, now: number, time: number): void {
     const { levels, shared: { scale } } = this;
+    const tick = this.#dueTick(now, time);
     const wasPending = timer.pending;
     if (wasPending) timer.group.driver.remove(timer);
     if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;

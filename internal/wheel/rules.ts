@@ -5,7 +5,7 @@ import type { WheelOptions, WheelStats } from "../../options.ts";
 import { systemClock } from "../../system_clock.ts";
 import { checkDelay, isThenable, throwAll } from "../helpers/check.ts";
 import { connect } from "../host/derived_clocks.ts";
-import { activeClock, hostClock } from "../host/seam.ts";
+import { activeClock, hostClock, isInForce } from "../host/seam.ts";
 import { atOnce, type Plan } from "../plans/plan.ts";
 import { Callbacks } from "./callbacks.ts";
 import { CoarseDriver } from "./coarse_driver.ts";
@@ -60,9 +60,7 @@ export class Rules {
 
   /** The driver for timers that are set now. */
   get driver(): Driver<Rules> {
-    const { timeline } = this.lastDriver;
-    const isInForce = timeline === undefined || timeline === activeClock();
-    return isInForce ? this.lastDriver : this.#switchDriver();
+    return isInForce(this.lastDriver.timeline) ? this.lastDriver : this.#switchDriver();
   }
 
   checkDelay(ms: unknown): number {
@@ -91,9 +89,7 @@ export class Rules {
   reset(timer: WheelTimer, ms: number | undefined): boolean {
     const { plan } = timer;
     if (typeof plan === "object") return this.#renew(timer, plan, ms);
-    if (ms !== undefined && ms !== plan) return this.delay(timer, ms);
-    if (timer.pending && this.closedBy === undefined && this.driver.restart(timer)) return true;
-    return this.delay(timer, plan);
+    return this.delay(timer, ms === undefined ? plan : ms);
   }
 
   /** The pending timers. Those of one timeline are in firing order. */
@@ -112,8 +108,7 @@ export class Rules {
     this.closedBy = pending;
     this.#callbacks.reason = "shutdown";
     this.#freeBelow = 0;
-    this.shared.linger = false;
-    for (const driver of this.drivers.values()) driver.updateAlarm();
+    for (const driver of this.drivers.values()) driver.close();
 
     const stopped = timers.filter((timer) => pending === "cancel" || repeats(timer.plan));
     for (const timer of stopped) timer.stop();

@@ -43,7 +43,8 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   }
 
   reset(ms?: number): boolean {
-    return this.group.wheel.reset(this, ms);
+    const { group } = this;
+    return group.driver.restart(this, ms) || group.wheel.reset(this, ms);
   }
 
   ref(): this {
