@@ -33,8 +33,12 @@ export async function stop(settings: StopSettings): Promise<void> {
   // A wheel of its own, since the one being shut down may be full or closed.
   const timers = new Wheel({ clock });
   const pause = (ms: number): Promise<unknown> => new Promise((done) => timers.after(ms, done));
+  // Bytes leave only as real time passes, so a test's clock is spared the waits that are for them.
+  const inRealTime = clock === systemClock;
 
-  if (delayMs > 0) await pause(delayMs);
+  // Even with no delay, a socket that was closed as the stop began needs a turn to send its own
+  // close frame. From 2.9 on, `server.shutdown()` would send another in its place.
+  if (delayMs > 0 || inRealTime) await pause(delayMs);
   const graceEnd = clock.now() + graceMs;
   const grace = pause(graceMs);
 
@@ -61,8 +65,8 @@ export async function stop(settings: StopSettings): Promise<void> {
   await attempt(() => wheel.shutdown());
   const flush = pause(FLUSH_MS);
   await Promise.race([flush, Promise.all([serverDone, unfinishedCallbacks(wheel)])]);
-  // Nothing tells when a socket's last bytes have left. A wait on a test's clock would send none.
-  if (clock === systemClock) await Promise.race([flush, pause(SEND_MS)]);
+  // Nothing tells when a socket's last bytes have left.
+  if (inRealTime) await Promise.race([flush, pause(SEND_MS)]);
   await tasksDone;
 
   drain.end();

@@ -5,8 +5,15 @@ import type { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { type HandlerContext, withTimeout } from "@tickwheel/tickwheel/edge";
 
-export function createHandler(wheel: Wheel): (request: Request) => Promise<Response> {
-  const app = new Hono<{ Bindings: HandlerContext<unknown> }>();
+type Info = Deno.ServeHandlerInfo<Deno.NetAddr>;
+
+/** Hono's helpers for Deno, such as `getConnInfo`, expect `c.env` to be the server's `info`. */
+type Bindings = Info & HandlerContext<Info>;
+
+export type App = Hono<{ Bindings: Bindings }>;
+
+export function createApp(wheel: Wheel): App {
+  const app: App = new Hono();
   app.get("/wait/:ms{[0-9]+}", async (c) => {
     await delay(Number(c.req.param("ms")), { signal: c.env.signal, wheel });
     return c.text("done");
@@ -16,5 +23,28 @@ export function createHandler(wheel: Wheel): (request: Request) => Promise<Respo
     if (!c.env.signal.aborted) console.error(error);
     return c.text("Internal Server Error", 500);
   });
-  return withTimeout((request, context) => app.fetch(request, context), { ms: 1000, wheel });
+  return app;
+}
+
+export function createHandler(
+  wheel: Wheel,
+  app: App = createApp(wheel),
+): (request: Request, info?: Info) => Promise<Response> {
+  return withTimeout<Info>(
+    (request, context) => app.fetch(request, bindingsOf(context)),
+    { ms: 1000, wheel },
+  );
+}
+
+/** The members of `info` are getters, which a spread would not copy. */
+function bindingsOf(context: HandlerContext<Info>): Bindings {
+  return {
+    ...context,
+    get remoteAddr(): Deno.NetAddr {
+      return context.info.remoteAddr;
+    },
+    get completed(): Promise<void> {
+      return context.info.completed;
+    },
+  };
 }

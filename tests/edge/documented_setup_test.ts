@@ -2,16 +2,57 @@
 
 import assert from "node:assert/strict";
 import { LOOPBACK, nodeHttp2Status } from "../support/http.ts";
-import { ROOT, spawnDeno } from "../support/process.ts";
+import { ROOT, sideBySide, spawnDeno } from "../support/process.ts";
 import { http1, http2 } from "../support/raw_clients.ts";
 import { noop, realSleep } from "../support/setup.ts";
 
 const page = await Deno.readTextFile(new URL("docs/deploy.md", ROOT));
-const setUp = page.match(/```ts ignore\n([^]*?)```/)[1];
+const blocks = (pattern) => [...page.matchAll(pattern)].map(([, code]) => code);
+const [asWritten, endForThreads] = blocks(/```ts ignore\n([^]*?)```/g);
+/** Without their imports of types, which the set-up has already. */
+const recipes = blocks(/```ts\n([^]*?)```/g).join("").replace(/^import type .*/gm, "");
 
+const SERVE = "const server = Deno.serve(handler);";
+
+/** The set-up with `from` replaced, which must be there. */
+function edited(source, from, to) {
+  assert.ok(source.includes(from), `The set-up has no ${from}`);
+  return source.replace(from, to);
+}
+
+const setUp = edited(asWritten, "const { length }", `console.log("began."); const { length }`);
+const forDenoServe = edited(
+  edited(setUp, SERVE, "export default { fetch: handler };"),
+  "{ wheel, server, tasks }",
+  "{ wheel, tasks }",
+);
+const forThreads = `${setUp.slice(0, setUp.indexOf(SERVE))}${endForThreads}console.log("ready.");`;
+
+const withRecipes = recipes + edited(
+  setUp,
+  SERVE,
+  `const routes = {
+    "/events": () => eventStream(wheel, shutdown.signal),
+    "/socket": (request) => openSocket(request, shutdown.signal),
+    "/ready": () => readiness(shutdown.signal),
+    "/timers": () => Response.json(wheel.size - 1),
+    "/repeat": () => Response.json(repeat(tasks, shutdown.signal, () => console.log("ran."))),
+  };
+  const route = (request) => routes[new URL(request.url).pathname](request);
+  const server = Deno.serve(withTimeout(route, { ms: 30_000, wheel }));`,
+) + `shutdown.signal.onabort = () => console.log("stopping.");`;
+
+/** A port below those that the system hands out, so that no other test is given it meanwhile. */
 function freePort() {
-  using listener = Deno.listen(LOOPBACK);
-  return listener.addr.port;
+  for (;;) {
+    const port = 20_000 + Math.floor(Math.random() * 10_000);
+    try {
+      Deno.listen({ ...LOOPBACK, port }).close();
+      return port;
+    } catch (error) {
+      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
+    }
+  }
 }
 
 async function whenListening(port) {
@@ -21,44 +62,140 @@ async function whenListening(port) {
   }
 }
 
-/** The same set-up for `deno serve`, as the page describes it. */
-const forDenoServe = setUp
-  .replace("const server = Deno.serve(handler);", "export default { fetch: handler };")
-  .replace("{ wheel, server, tasks }", "{ wheel, tasks }");
-
-for (const [verb, source] of [["run", setUp], ["serve", forDenoServe]]) {
-  Deno.test(`under deno ${verb}, the set-up exits within 5 s of SIGINT and loses no task`, async () => {
-    const port = freePort(), file = await Deno.makeTempFile({ suffix: ".ts" });
-    await Deno.writeTextFile(file, source);
-    await using _ = { [Symbol.asyncDispose]: () => Deno.remove(file) };
-    await using server = spawnDeno([verb, "-A", "--config", "deno.json", file], {
-      env: { DENO_SERVE_ADDRESS: `tcp:127.0.0.1:${port}` },
-    });
-    using _silent = await whenListening(port);
-    const half = { length: 200, sent: 100 };
-    const [healthy, ...stalled] = await Promise.all(
-      [http2, http1, http2].map((c) => c(port, "/", half)),
-    );
-    await realSleep(300);
-
-    const began = performance.now();
-    server.kill("SIGINT");
-    await realSleep(300);
-    healthy.send(100);
-    const { code, stdout, stderr } = await server.exited, ms = performance.now() - began;
-    assert.deepEqual([code, (await healthy.response()).statuses], [0, [202]], stderr);
-    assert.match(stdout, /Unfinished: \[\s*\{[^]*data: 200/);
-    assert.ok(ms < 5000, `exited after ${ms} ms`); // when Deno Deploy sends SIGKILL
-    await Promise.all([healthy, ...stalled].map((client) => client.close()));
+/** Runs `source` on a port of loopback. `silent` is a connection that has sent nothing. */
+async function start([verb, ...flags], source) {
+  const port = freePort();
+  const file = await Deno.makeTempFile({ suffix: ".ts" });
+  const address = { hostname: LOOPBACK.hostname, port };
+  await Deno.writeTextFile(
+    file,
+    source.replace("Deno.serve(", `Deno.serve(${JSON.stringify(address)}, `),
+  );
+  if (verb === "serve") flags.push(`--host=${address.hostname}`, `--port=${port}`);
+  const server = spawnDeno([verb, "-A", "--config", "deno.json", ...flags, file], {
+    env: { DENO_JOBS: "2" },
   });
+  const died = server.exited.then(({ stderr }) => Promise.reject(new Error(stderr)));
+  const silent = await Promise.race([whenListening(port), died]);
+  return {
+    ...server,
+    port,
+    silent,
+    async [Symbol.asyncDispose]() {
+      silent[Symbol.dispose]();
+      await server[Symbol.asyncDispose]();
+      await Deno.remove(file);
+    },
+  };
 }
 
-Deno.test("Node's HTTP/2 client gets its response at a stop", async () => {
-  await using server = spawnDeno(["run", "-A", "tests/edge/matrix_fixture.ts"]);
-  const [, port] = await server.printed(/port (\d+)\./);
-  const statuses = ["outlastsSignal", "hangs"]
-    .map((ending, id) => nodeHttp2Status(port, `/?id=${id}&ending=${ending}`));
-  await Promise.all([server.printed(/began 0/), server.printed(/began 1/)]);
+async function get(port, path) {
+  const client = await http1(port, path);
+  const { statuses, body } = await client.response();
+  await client.close();
+  return { status: statuses[0], body };
+}
+
+async function exitsInTimeAndLosesNoTask(command, source) {
+  await using server = await start(command, source);
+  const half = { length: 200, sent: 100 };
+  const [healthy, ...stalled] = await Promise.all(
+    [http2, http1, http2].map((client) => client(server.port, "/", half)),
+  );
+  await server.printed(/(began\.[^]*){3}/);
+
+  const began = performance.now();
   server.kill("SIGINT");
-  assert.deepEqual(await Promise.all(statuses), ["200", "503"]);
+  await realSleep(300);
+  healthy.send(100);
+  const { code, stdout, stderr } = await server.exited;
+  const ms = performance.now() - began;
+  assert.deepEqual([code, (await healthy.response()).statuses], [0, [202]], stderr);
+  assert.match(stdout, /Unfinished: \[\s*\{[^]*data: 200/);
+  assert.ok(ms < 5000, `exited after ${ms} ms`); // when Deno Deploy sends SIGKILL
+  await Promise.all([healthy, ...stalled].map((client) => client.close()));
+}
+
+sideBySide("the documented set-up", {
+  "exits within 5 s of SIGINT and loses no task": () => exitsInTimeAndLosesNoTask(["run"], setUp),
+  "does the same under deno serve": () => exitsInTimeAndLosesNoTask(["serve"], forDenoServe),
+
+  async "loses no request under deno serve --parallel, though one thread is idle"() {
+    await using server = await start(["serve", "--parallel"], forThreads);
+    await server.printed(/(ready\.[^]*){2}/);
+    server.silent.close();
+    const upload = await http2(server.port, "/", { length: 200, sent: 100 });
+    await server.printed("began.");
+    server.kill("SIGINT");
+    await server.printed("Unfinished: []");
+    await realSleep(300);
+    upload.send(100);
+    assert.deepEqual((await upload.response()).statuses, [202]);
+    await upload.close();
+    const { code, stdout } = await server.exited;
+    assert.equal(code, 0);
+    assert.match(stdout, /data: 200/);
+  },
+
+  async "ends an event stream and a socket cleanly, without waiting for the grace"() {
+    await using server = await start(
+      ["run"],
+      edited(withRecipes, "tasks });", "tasks, graceMs: 1e6 });"),
+    );
+    server.silent.close();
+    const events = await fetch(`http://127.0.0.1:${server.port}/events`);
+    const socket = new WebSocket(`ws://127.0.0.1:${server.port}/socket`);
+    const closed = new Promise((resolve) => socket.onclose = resolve);
+    await new Promise((resolve) => socket.onopen = resolve);
+    await realSleep(400);
+
+    server.kill("SIGINT");
+    assert.match(await events.text(), /^(data: [\d.]+\n\n)*$/); // it rejects if the body is cut
+    const { code, reason, wasClean } = await closed;
+    assert.deepEqual({ code, reason, wasClean }, {
+      code: 1000,
+      reason: "stopping",
+      wasClean: true,
+    });
+    assert.equal((await server.exited).code, 0);
+  },
+
+  async "ends an event stream whose client has left"() {
+    await using server = await start(["run"], withRecipes);
+    const events = await http1(server.port, "/events");
+    while (!events.received().body.includes("data: ")) await realSleep(20);
+    await events.leave();
+    // The stream holds a timer for as long as it runs.
+    while ((await get(server.port, "/timers")).body !== "0") await realSleep(20);
+    server.silent.close();
+    server.kill("SIGINT");
+    const { code, stderr } = await server.exited;
+    assert.deepEqual([code, /error/i.test(stderr)], [0, false]);
+  },
+
+  async "fails its readiness check, and runs no repeat, once a stop has begun"() {
+    await using server = await start(
+      ["run"],
+      edited(withRecipes, "tasks });", "tasks, delayMs: 1e6 });"),
+    );
+    assert.equal((await get(server.port, "/ready")).status, 204);
+    await get(server.port, "/repeat");
+    await server.printed("ran.");
+    server.kill("SIGINT");
+    await server.printed("stopping.");
+    assert.deepEqual(await get(server.port, "/ready"), { status: 503, body: "" });
+    await realSleep(300);
+    server.kill("SIGKILL");
+    assert.doesNotMatch((await server.exited).stdout, /stopping\.[^]*ran\./);
+  },
+
+  async "gives Node's HTTP/2 client its response at a stop"() {
+    await using server = spawnDeno(["run", "-A", "tests/edge/matrix_fixture.ts"]);
+    const [, port] = await server.printed(/port (\d+)\./);
+    const statuses = ["outlastsSignal", "hangs"]
+      .map((ending, id) => nodeHttp2Status(port, `/?id=${id}&ending=${ending}`));
+    await Promise.all([server.printed(/began 0/), server.printed(/began 1/)]);
+    server.kill("SIGINT");
+    assert.deepEqual(await Promise.all(statuses), ["200", "503"]);
+  },
 });

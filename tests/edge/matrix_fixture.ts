@@ -7,6 +7,12 @@ import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
 import { HOUR, never, noop, realSleep } from "../support/setup.ts";
 
+if (Deno.args.includes("no-record")) {
+  const { getOwnPropertySymbols } = Object;
+  Object.getOwnPropertySymbols = (object) =>
+    object instanceof Request ? [] : getOwnPropertySymbols(object);
+}
+
 const wheel = new Wheel({ tickMs: 5, coarse: true }), tasks = new TaskScheduler({ wheel });
 const queryOf = (request) => Object.fromEntries(new URL(request.url).searchParams);
 const signalled = new Promise((resolve) => Deno.addSignalListener("SIGINT", resolve));

@@ -1,11 +1,14 @@
-// Raw clients against a real `Deno.serve`, in real time. All cells of a test share one server, at once.
+// Raw clients against a real `Deno.serve`, in real time. All cells of a step share one server, at once.
 
 import assert from "node:assert/strict";
-import { OLD, spawnDeno } from "../support/process.ts";
+import { denoIsAtLeast, SERVER_MODES, sideBySide, spawnDeno } from "../support/process.ts";
 import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
 import { realSleep } from "../support/setup.ts";
 
-const MODES = OLD ? [[]] : [[], ["--unstable-no-legacy-abort"]];
+const SENDS_101_EARLY = !denoIsAtLeast("2.5.2");
+/** Deno 2.8.3 has a new HTTP/1.1 server. */
+const NEW_HTTP1 = denoIsAtLeast("2.8.3");
+const CRASHES_ON_HTTP2_CANCEL = denoIsAtLeast("2.8.3") && !denoIsAtLeast("2.9.3");
 const BODIES = {
   none: {},
   small: { length: 100 },
@@ -30,8 +33,8 @@ const REQUESTS = [http1, http2].flatMap((client) =>
  * Runs `cells` on a new server. A cell is a request, what its client does once the handler has
  * begun, and the outcome to expect: each status received, the body of a 200, and the abort's name.
  */
-async function check(flags, cells, { signal = false } = {}) {
-  await using server = spawnDeno(["run", "-A", ...flags, "tests/edge/matrix_fixture.ts"]);
+async function check(flags, cells, { signal = false, args = [] } = {}) {
+  await using server = spawnDeno(["run", "-A", ...flags, "tests/edge/matrix_fixture.ts", ...args]);
   const port = +(await server.printed(/port (\d+)\./))[1];
   const clients = await Promise.all(cells.map(async (cell, id) => {
     const query = new URLSearchParams({ id, ...cell.query, ...cell.reads && { reads: 1 } });
@@ -72,12 +75,13 @@ async function check(flags, cells, { signal = false } = {}) {
 
 /** Deno's own limit, which `deno_limits_test.ts` shows. The deadline then ends the request. */
 const mayGoUnseen = ({ client, body, reads }) =>
-  client === http1 && body !== "none" && (!OLD || body === "stalled" || !reads);
+  client === http1 && body !== "none" && (NEW_HTTP1 || body === "stalled" || !reads);
 
 const stay = (client) => client.response();
 
-for (const flags of MODES) {
-  const test = (name, body) => Deno.test(`${name} ${flags}`.trim(), body);
+for (const [mode, flags] of SERVER_MODES) {
+  const steps = {};
+  const test = (name, body) => steps[name] = body;
 
   test("a client that stays gets one response, however the handler ends", async () => {
     const timedOut = "504 TimeoutError";
@@ -100,7 +104,8 @@ for (const flags of MODES) {
   });
 
   test("a client that leaves, early or late, aborts the handler's signal", async () => {
-    const cells = REQUESTS.flatMap((request) =>
+    const requests = REQUESTS.filter(({ client }) => client === http1 || !CRASHES_ON_HTTP2_CANCEL);
+    const cells = requests.flatMap((request) =>
       [0, 150].map((leavesAfter) => ({
         ...request,
         query: { ending: "hangs", ms: 1500, leavesAfter },
@@ -115,19 +120,18 @@ for (const flags of MODES) {
     assert.equal((await check(flags, cells)).stderr, "");
   });
 
-  test("the server lives, however a handler ends after an upgrade", async () => {
-    // Deno 2.5 sends its 101 at the upgrade itself.
+  const upgrades = async (args) => {
     const outcomes = {
       returns: "101",
-      refuses: OLD ? "101" : "403",
-      forgets: OLD ? "101" : "500",
-      throws: OLD ? "101" : "500",
-      obeys: `${OLD ? 101 : 504} TimeoutError`,
+      refuses: SENDS_101_EARLY ? "101" : "403",
+      forgets: SENDS_101_EARLY ? "101" : "500",
+      throws: SENDS_101_EARLY ? "101" : "500",
+      obeys: `${SENDS_101_EARLY ? 101 : 504} TimeoutError`,
       dawdles: "101 TimeoutError",
-      hangs: `${OLD ? "101 " : ""}TimeoutError`,
+      hangs: `${SENDS_101_EARLY ? "101 " : ""}TimeoutError`,
     };
-    // Deno 2.9 itself refuses an upgrade that has a body.
-    const bodies = OLD ? ["none", "small"] : ["none"];
+    // The new server itself refuses an upgrade that has a body.
+    const bodies = NEW_HTTP1 ? ["none"] : ["none", "small"];
     const cells = bodies.flatMap((body) => {
       const request = {
         client: http1,
@@ -154,12 +158,15 @@ for (const flags of MODES) {
       act: (client, aborted) => client.leave().then(aborted),
       expected: "AbortError",
     });
-    const { stderr } = await check(flags, cells);
+    const { stderr } = await check(flags, cells, { args });
     assert.deepEqual(stderr.match(/^\w*Error: .*/gm).sort(), [
       ...Array(bodies.length).fill("Error: boom"),
       ...Array(bodies.length).fill("TypeError: The handler gave no Response"),
     ]);
-  });
+  };
+  test("the server lives, however a handler ends after an upgrade", () => upgrades([]));
+  test("the same holds if Deno's private record of a request is gone", () =>
+    upgrades(["no-record"]));
 
   for (const stuck of [false, true]) {
     test(`at SIGINT healthy requests end and keep their tasks${stuck ? ", and stuck ones get 503" : ""}`, async () => {
@@ -186,4 +193,5 @@ for (const flags of MODES) {
       assert.equal(stderr, "");
     });
   }
+  sideBySide(`on a real server${mode}`, steps);
 }

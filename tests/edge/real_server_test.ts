@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { connect, echoOn } from "../support/http.ts";
-import { outputOf, spawnDeno } from "../support/process.ts";
+import { outputOf, sideBySide, spawnDeno } from "../support/process.ts";
 import { realSleep } from "../support/setup.ts";
 
 /** Runs `use` against the fixture, which must then stop cleanly. Gives the aborts that it printed. */
@@ -20,14 +20,17 @@ async function withServer(use) {
   return stdout.match(/(?<=aborted ).*/g) ?? [];
 }
 
-Deno.test("success, fast or slow, brings no abort and no warning", async () => {
+const steps = {};
+const test = (name, body) => steps[name] = body;
+
+test("success, fast or slow, brings no abort and no warning", async () => {
   const aborts = await withServer(async ({ get }) => {
     assert.deepEqual(await Promise.all(["/ok", "/slow"].map(get)), ["200 ok", "200 slow"]);
   });
   assert.deepEqual(aborts, []);
 });
 
-Deno.test("errors reach the server's onError, and a hung handler gets 504", async () => {
+test("errors reach the server's onError, and a hung handler gets 504", async () => {
   const aborts = await withServer(async ({ get }) => {
     assert.deepEqual(
       await Promise.all(["/throw", "/throw-later", "/hang?ms=100"].map(get)),
@@ -37,7 +40,7 @@ Deno.test("errors reach the server's onError, and a hung handler gets 504", asyn
   assert.deepEqual(aborts, ["/hang TimeoutError"]);
 });
 
-Deno.test("a streamed body that outlasts the deadline is not cut", async () => {
+test("a streamed body that outlasts the deadline is not cut", async () => {
   const aborts = await withServer(async ({ get }) =>
     assert.equal(await get("/stream?ms=20"), "200 abc")
   );
@@ -45,7 +48,7 @@ Deno.test("a streamed body that outlasts the deadline is not cut", async () => {
 });
 
 for (const ms of [0, 200]) {
-  Deno.test(`a client that disconnects after ${ms} ms aborts the handler's signal`, async () => {
+  test(`a client that disconnects after ${ms} ms aborts the handler's signal`, async () => {
     const aborts = await withServer(async ({ server, port }) => {
       const connection = await connect(port, "/hang");
       await server.printed(/began/);
@@ -57,7 +60,7 @@ for (const ms of [0, 200]) {
   });
 }
 
-Deno.test("a WebSocket outlives its deadline, however slowly it was upgraded", async () => {
+test("a WebSocket outlives its deadline, however slowly it was upgraded", async () => {
   const aborts = await withServer(async ({ port, get }) => {
     for (const path of ["/socket?ms=20", "/socket-slow", "/socket-held", "/socket-held?ms=20"]) {
       await using socket = await echoOn(port, path);
@@ -71,10 +74,12 @@ Deno.test("a WebSocket outlives its deadline, however slowly it was upgraded", a
   assert.deepEqual(aborts, ["/socket-held TimeoutError", "/socket-slow TimeoutError"]);
 });
 
-Deno.test("listening for signals does not keep the process alive", async () => {
+test("listening for signals does not keep the process alive", async () => {
   const output = await outputOf(`
     import { shutdownOnSignal } from "@tickwheel/tickwheel/edge";
     shutdownOnSignal({ wheel: new Wheel() });
     console.log("listening");`);
   assert.equal(output, "listening");
 });
+
+sideBySide("through fetch and WebSocket", steps);

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
-import { delay } from "@tickwheel/tickwheel/async";
+import { debounce, delay } from "@tickwheel/tickwheel/async";
 import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
-import { follow, HOUR, never, throwing } from "../support/setup.ts";
+import { FakeClock } from "@tickwheel/tickwheel/testing";
+import { follow, HOUR, never, noop, setup, throwing } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
 
 /** Puts a table in the place of the process's signals, on a platform that has only `available`. */
@@ -116,4 +117,124 @@ Deno.test("with no server, requests in flight stand for it, and new ones get 503
   await clock.run(() => finished);
   assert.deepEqual((await Promise.all(responses)).map(({ status }) => status), [200, 200, 503]);
   assert.equal((await tasks.shutdown()).unfinished.length, 2);
+});
+
+/** Calls a handler as `Deno.serve` does. */
+const serve = (handler, info = { completed: never() }) =>
+  handler(new Request("http://localhost/"), info);
+
+Deno.test("signal aborts as the stop signal arrives, before delayMs, and only once", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, log } = setupTasks();
+  const server = { shutdown: () => Promise.resolve(log.push(`server@${clock.now()}`)) };
+  const { signal, finished } = shutdownOnSignal({ wheel, server, delayMs: 200 });
+  signal.onabort = () => log.push(`${signal.reason.name}@${clock.now()}`);
+  clock.advance(10);
+  signals.send("SIGTERM");
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.deepEqual(log, ["AbortError@10", "server@210"]);
+});
+
+Deno.test("disposal does not abort signal", () => {
+  using _signals = fakeSignals();
+  const handle = shutdownOnSignal({ wheel: new Wheel() });
+  handle[Symbol.dispose]();
+  assert.equal(handle.signal.aborted, false);
+});
+
+Deno.test("a stop waits for and refuses requests on its wheel and the shared one, and no others", async () => {
+  using signals = fakeSignals();
+  const clock = new FakeClock();
+  using _installed = clock.install();
+  const [own, other] = [new Wheel({ clock }), new Wheel({ clock })];
+  const taking = (ms, wheel) =>
+    withTimeout(() => delay(ms).then(() => new Response()), { ms: HOUR, wheel });
+  const handlers = [taking(100, own), taking(200, undefined), taking(1000, other)];
+  const sendAll = () => Promise.all(handlers.map(async (handler) => (await serve(handler)).status));
+  const outcome = follow(
+    clock,
+    shutdownOnSignal({ wheel: own, tasks: { shutdown: noop } }).finished,
+  );
+
+  const before = sendAll();
+  signals.send("SIGINT");
+  const during = sendAll();
+  await clock.advanceAsync(1000);
+  const after = sendAll();
+  await clock.advanceAsync(1000);
+  assert.deepEqual(
+    [await before, await during, await after, outcome.text],
+    [[200, 200, 200], [503, 503, 200], [503, 200, 200], "undefined@250"],
+  );
+});
+
+Deno.test("a request that began before a stop may still enter an inner withTimeout", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks } = setupTasks();
+  const inner = withTimeout(() => new Response(), { ms: HOUR, wheel });
+  const outer = withTimeout(async (request, { info }) => {
+    await delay(100, { wheel });
+    return inner(request, info);
+  }, { ms: HOUR, wheel });
+  const { finished } = shutdownOnSignal({ wheel, tasks });
+  const response = serve(outer);
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.equal((await response).status, 200);
+});
+
+Deno.test("with no server, new requests are still refused while the tasks drain", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks, job } = setupTasks();
+  const handler = withTimeout(() => Response.json(tasks.after(HOUR, noop)), { ms: HOUR, wheel });
+  tasks.after(0, job("work", 100));
+  clock.advance(0);
+  const { finished } = shutdownOnSignal({ wheel, tasks });
+  signals.send("SIGINT");
+  await clock.advanceAsync(50);
+  assert.equal((await serve(handler)).status, 503);
+  await clock.run(() => finished);
+});
+
+for (const [saveMs, expected] of [[20, ["saved@20", "finished@20"]], [HOUR, ["finished@500"]]]) {
+  Deno.test(`a debounced save of ${saveMs} ms has the last half second to end`, async () => {
+    using signals = fakeSignals();
+    const { clock, wheel, log } = setupTasks();
+    const save = debounce(
+      async () => {
+        await delay(saveMs, { wheel: new Wheel({ clock }) });
+        log.push(`saved@${clock.now()}`);
+      },
+      1000,
+      { wheel },
+    );
+    const { finished } = shutdownOnSignal({ wheel, server: { shutdown: noop } });
+    save();
+    signals.send("SIGTERM");
+    await clock.run(() => finished);
+    assert.deepEqual([...log, `finished@${clock.now()}`], expected);
+  });
+}
+
+Deno.test("a flushed save that fails goes to onError, and the stop ends", async () => {
+  using signals = fakeSignals();
+  const errors = [];
+  const { clock, wheel } = setup({ onError: (error) => errors.push(error) });
+  debounce(() => Promise.reject("debounced"), 1000, { wheel })();
+  const { finished } = shutdownOnSignal({ wheel, server: { shutdown: noop } });
+  signals.send("SIGTERM");
+  await clock.run(() => finished);
+  assert.deepEqual([errors, clock.now()], [["debounced"], 0]);
+});
+
+Deno.test("an async onTimeout has the last half second too, though there is no server", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks } = setupTasks();
+  const onTimeout = () => delay(200, { wheel: new Wheel({ clock }) }).then(() => new Response());
+  const response = follow(clock, serve(withTimeout(never, { ms: HOUR, wheel, onTimeout })));
+  const { finished } = shutdownOnSignal({ wheel, tasks, graceMs: 100 });
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.deepEqual([response.text, clock.now()], ["[object Response]@300", 300]);
 });

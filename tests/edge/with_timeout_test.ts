@@ -1,8 +1,17 @@
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
+import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { withTimeout } from "@tickwheel/tickwheel/edge";
-import { follow, never, noop, setup, spyController, throwing } from "../support/setup.ts";
+import {
+  follow,
+  never,
+  noop,
+  realSleep,
+  setup,
+  spyController,
+  throwing,
+} from "../support/setup.ts";
 
 /** Sends one request to `handler` under a 100 ms deadline. */
 function send(handler, options = {}, wheelOptions = {}) {
@@ -166,3 +175,47 @@ Deno.test("a request that is answered before its watch never has its signal read
   }
   assert.throws(() => withTimeout(noop, { ms: 1, watchAfterMs: "0" }), /TypeError: watchAfterMs/);
 });
+
+Deno.test("a shutdown's answer closes a served connection, and a deadline's does not", async () => {
+  const immutable = () => Response.redirect("http://localhost/elsewhere");
+  for (const [onTimeout, status] of [[undefined, 503], [immutable, 302]]) {
+    const { clock, wheel } = setup();
+    const handler = withTimeout(never, { ms: 100, wheel, onTimeout });
+    const call = (info) => handler(new Request("http://localhost/"), info);
+    const info = { completed: never() };
+    const timedOut = await clock.run(() => call(info));
+    const inFlight = call(info);
+    wheel.shutdown();
+    const responses = [timedOut, await inFlight, await call(info), await call()];
+    const headers = responses.map((response) => response.headers.get("connection"));
+    assert.deepEqual(headers, [null, "close", "close", null]);
+    assert.deepEqual([responses[1].status, responses[2].status], [status, status]);
+  }
+});
+
+for (const coarse of [false, true]) {
+  for (const [workMs, expected] of [[10, 200], [120, 504]]) {
+    const name = `after a blocked loop, work of ${workMs} ms gets ${expected}`;
+    const kind = coarse ? "a coarse" : "an exact";
+
+    Deno.test(`${name} on ${kind} wheel and a fake clock`, async () => {
+      const { clock, outcome } = send(respondAfter(workMs), {}, { coarse });
+      await clock.advanceAsync(2);
+      clock.stall(150);
+      await clock.runAllAsync();
+      assert.match(outcome.text, new RegExp(`^${expected}@`));
+    });
+
+    // Only the host can show in which order it runs overdue timers and their microtasks.
+    Deno.test(`${name} on ${kind} wheel and the real clock`, async () => {
+      const wheel = new Wheel({ coarse });
+      let work;
+      const handler = withTimeout(() => work = respondAfter(workMs)(wheel), { ms: 100, wheel });
+      const response = handler(new Request("http://localhost/"));
+      await realSleep(2);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150);
+      assert.equal((await response).status, expected);
+      await work;
+    });
+  }
+}

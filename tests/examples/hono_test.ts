@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
-import { createHandler } from "../../examples/hono.ts";
+// Hono 5's package on npm has no helpers for Deno.
+// deno-lint-ignore no-import-prefix
+import { getConnInfo } from "npm:hono@^4.13.28/deno";
+import { createApp, createHandler } from "../../examples/hono.ts";
+import { LOOPBACK } from "../support/http.ts";
 import { setup } from "../support/setup.ts";
 
 Deno.test("a Hono route answers in time, or is aborted at the deadline", async () => {
@@ -8,4 +12,12 @@ Deno.test("a Hono route answers in time, or is aborted at the deadline", async (
     const { status } = await clock.run(() => createHandler(wheel)(request));
     assert.deepEqual([status, clock.now(), wheel.size], [...expected, 0]);
   }
+});
+
+Deno.test("Hono's getConnInfo finds the client's address", async () => {
+  const { wheel } = setup();
+  const app = createApp(wheel).get("/address", (c) => c.text(getConnInfo(c).remote.address));
+  await using server = Deno.serve(LOOPBACK, createHandler(wheel, app));
+  const response = await fetch(`http://127.0.0.1:${server.addr.port}/address`);
+  assert.deepEqual([response.status, await response.text()], [200, "127.0.0.1"]);
 });

@@ -23,6 +23,8 @@ async function open(port, parse) {
       }).catch(() => {}); // the server may hang up on a body that it has no use for
       return writing;
     },
+    /** Resolves when the connection has ended. */
+    ended: reading,
     /** All that has arrived: `statuses` has one for each response. */
     received: () => parse(bytes),
     /** Waits for a whole response, or for the end of the connection. */
@@ -56,6 +58,7 @@ export async function http1(port, path, { length, sent = length, headers = {} } 
     const chunked = /chunked/i.test(head), raw = rest.join("\r\n\r\n");
     const size = +(head.match(/content-length: (\d+)/i)?.[1] ?? 0);
     return {
+      bytes,
       statuses: text.match(/(?<=HTTP\/1.1 )\d+/g)?.map(Number) ?? [],
       body: chunked ? raw.split("\r\n").filter((_, i) => i % 2).join("") : raw,
       complete: rest.length > 0 && (chunked ? raw.endsWith("0\r\n\r\n") : raw.length >= size),
@@ -63,10 +66,12 @@ export async function http1(port, path, { length, sent = length, headers = {} } 
   });
   const all = { host: "test", ...headers, ...length && { "content-length": length } };
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`).join("");
-  client.write(encode(`${length ? "POST" : "GET"} ${path} HTTP/1.1\r\n${lines}\r\n`));
+  const ask = () =>
+    client.write(encode(`${length ? "POST" : "GET"} ${path} HTTP/1.1\r\n${lines}\r\n`));
+  ask();
   const send = (count = 0) => client.write(new Uint8Array(count));
   send(sent);
-  return { ...client, send, leave: client.close };
+  return { ...client, send, askAgain: ask, leave: client.close };
 }
 
 // The numbers below are those of RFC 9113 and RFC 7541.
@@ -94,8 +99,8 @@ function statusIn([first, , ...value]) {
   return +codes.map((code) => parseInt(code, 2) - (code.length === 5 ? 0 : 22)).join("");
 }
 
-/** The body must fit the first flow-control window, of 65,535 bytes. */
-export async function http2(port, path, { length = 0, sent = length } = {}) {
+/** The body must fit the first flow-control window, of 65,535 bytes. `host` adds a Host header. */
+export async function http2(port, path, { length = 0, sent = length, host = false } = {}) {
   let answered = 0;
   const client = await open(port, (bytes) => {
     const frames = [...framesIn(bytes)], of = (kind) => frames.filter(({ type }) => type === kind);
@@ -111,7 +116,8 @@ export async function http2(port, path, { length = 0, sent = length } = {}) {
     };
   });
   const literal = (index, value) => join([index, value.length], encode(value));
-  const block = join([length ? 131 : 130, 134], literal(4, path), literal(1, "test"));
+  const hostHeader = host ? join([15], literal(38 - 15, "test")) : [];
+  const block = join([length ? 131 : 130, 134], literal(4, path), literal(1, "test"), hostHeader);
   client.write(join(
     encode("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"),
     frame(SETTINGS, 0, 0),

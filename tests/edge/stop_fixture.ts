@@ -1,0 +1,59 @@
+// The process that `stop_test.ts` talks to. It has two servers, each with a wheel of its own, and
+// stops the first at SIGINT. A request's path names its handler.
+
+import { Wheel } from "@tickwheel/tickwheel";
+import { debounce } from "@tickwheel/tickwheel/async";
+import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
+import { echo } from "../../examples/websocket_idle.ts";
+import { LOOPBACK } from "../support/http.ts";
+import { HOUR, never, noop, realSleep } from "../support/setup.ts";
+
+const wheel = new Wheel({ tickMs: 5, coarse: true, linger: true });
+const save = debounce(() => realSleep(150).then(() => console.log("saved.")), HOUR, { wheel });
+
+async function* outlastingStop() {
+  yield new TextEncoder().encode("a");
+  await stopBegun.then(() => realSleep(900));
+  yield new TextEncoder().encode("b");
+}
+
+function refuse(request) {
+  Deno.upgradeWebSocket(request);
+  return new Response("no", { status: 403 });
+}
+
+const ROUTES = {
+  "/ok": () => new Response("ok"),
+  "/hang": never,
+  "/upload": (request) => request.text().then(() => new Response("ok")),
+  "/save": () => new Response(save()),
+  "/stream": () => new Response(ReadableStream.from(outlastingStop())),
+  "/socket": (request) => echo(request, wheel),
+  "/refuse": refuse,
+  "/refuse-at-stop": (request) => stopBegun.then(() => realSleep(20)).then(() => refuse(request)),
+};
+
+function serve(wheel) {
+  const watchAfterMs = Deno.args.includes("watch-at-once") ? 0 : undefined;
+  const handler = withTimeout((request, { signal }) => {
+    const { pathname } = new URL(request.url);
+    signal.onabort = () => console.log(`aborted ${signal.reason.name}.`);
+    console.log(`began ${pathname}.`);
+    return ROUTES[pathname](request);
+  }, { ms: HOUR, wheel, watchAfterMs });
+  return Deno.serve(LOOPBACK, handler);
+}
+
+const server = serve(wheel);
+const other = serve(new Wheel());
+const { signal, finished } = shutdownOnSignal({
+  wheel,
+  ...Deno.args.includes("no-server") ? { tasks: { shutdown: noop } } : { server },
+  graceMs: HOUR, // a stop that waits out its grace fails the test, with no need to time it
+});
+const stopBegun = new Promise((resolve) => signal.onabort = resolve);
+// The drain begins a tick after the signal.
+stopBegun.then(() => realSleep(30)).then(() => console.log("stopping."));
+console.log(`ports ${server.addr.port} ${other.addr.port}.`);
+await finished;
+Deno.exit();
