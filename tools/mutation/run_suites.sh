@@ -1,0 +1,8 @@
+#!/bin/sh
+# Tests one mutant. The limits are in seconds of CPU time, so that a mutant which loops is ended soon,
+# and one that only waits for a busy machine is not.
+suite() {
+  ulimit -t "$2"
+  deno test -A --no-check --fail-fast "tools/mutation/$1_suite.ts"
+}
+(suite quick 5) && (suite slow 40)
