@@ -55,7 +55,9 @@ async function runTests(
     "--lock=deno.lock",
     ...testFilesIn(paths),
   ]);
-  const flags = ["-A", "--parallel", "--no-check", "--cached-only", "--lock=deno.lock"];
+  const flags = ["-A", "--parallel", "--no-check"];
+  // Deno 2.2 cannot read the lock file, so it takes the packages that the import map allows.
+  if (!version.startsWith("2.2.")) flags.push("--cached-only", "--lock=deno.lock");
   try {
     const output = await command(["npx", "-y", `deno@${version}`, "test", ...flags, ...paths]);
     return { passed: true, summary: summaryIn(output) };

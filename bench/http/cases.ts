@@ -1,4 +1,4 @@
-import { Wheel } from "@tickwheel/tickwheel";
+import { Wheel, type WheelOptions } from "@tickwheel/tickwheel";
 import { withTimeout } from "@tickwheel/tickwheel/edge";
 import { cpuNs } from "../support/measure.ts";
 import { turn } from "../support/turn.ts";
@@ -34,13 +34,19 @@ function underSetTimeout(client?: AbortSignal): Promise<Response> {
 const withSignal = (_request: Request, { signal }: { signal: AbortSignal }): Promise<Response> =>
   handler(signal);
 
+const COARSE: WheelOptions = { tickMs: 5, coarse: true };
+
+const onWheel = (options: WheelOptions): Deno.ServeHandler =>
+  withTimeout(withSignal, { ms, wheel: new Wheel(options), watchAfterMs: Infinity });
+
 // Each takes the request, since Deno has a faster path for a handler that declares no parameter.
 const FORMS = {
   "bare": () => (_request) => handler(),
-  "watchAfterMs: Infinity"() {
-    const wheel = new Wheel({ tickMs: 5, coarse: true });
-    return withTimeout(withSignal, { ms, wheel, watchAfterMs: Infinity });
-  },
+  "watchAfterMs: Infinity": () => onWheel(COARSE),
+  "exact wheel": () => onWheel({}),
+  "exact wheel, linger": () => onWheel({ linger: true }),
+  "coarse wheel": () => onWheel(COARSE),
+  "coarse wheel, linger": () => onWheel({ ...COARSE, linger: true }),
   "default": () => withTimeout(withSignal, { ms }),
   "release": async (dir) =>
     (await import(`file://${dir}/edge/mod.ts`)).withTimeout(withSignal, { ms }),
@@ -57,11 +63,11 @@ export interface Load {
 }
 
 /** Serves one form on loopback, under wrk for a second of warm-up and then two measured. */
-export async function underLoad(form: Form, release: string): Promise<Load> {
+export async function underLoad(form: Form, release: string, connections: number): Promise<Load> {
   const options = { hostname: "127.0.0.1", port: 0, onListen(): void {} };
   const { addr } = Deno.serve(options, await FORMS[form](release));
   const wrk = async (seconds: number): Promise<string> => {
-    const args = ["-t1", "-c256", `-d${seconds}s`, `http://127.0.0.1:${addr.port}/`];
+    const args = ["-t1", `-c${connections}`, `-d${seconds}s`, `http://127.0.0.1:${addr.port}/`];
     return new TextDecoder().decode((await new Deno.Command("wrk", { args }).output()).stdout);
   };
   await wrk(1);

@@ -6,7 +6,7 @@ import type * as cases from "./cases.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 
-const FORMS: cases.Form[] = [
+const BUSY: cases.Form[] = [
   "bare",
   "watchAfterMs: Infinity",
   "default",
@@ -15,16 +15,38 @@ const FORMS: cases.Form[] = [
   "setTimeout and request.signal",
 ];
 
+/** With one connection a wheel empties after each request. None of these watches for a disconnect. */
+const QUIET: cases.Form[] = [
+  "bare",
+  "exact wheel",
+  "exact wheel, linger",
+  "coarse wheel",
+  "coarse wheel, linger",
+  "setTimeout",
+];
+
 export async function http(): Promise<void> {
   if (!await command(["which", "wrk"]).catch(() => "")) {
     return console.log("\nThe http section was not run: it needs wrk (apt-get install wrk).");
   }
   const release = await checkOutRelease();
-  const loads = await inRounds(7, FORMS, (form) => run("underLoad", form, release));
+  await compare("HTTP on 256 connections, for each request", BUSY, release, 256);
+  await compare("HTTP on one connection, for each request", QUIET, release, 1);
+}
+
+async function compare(
+  title: string,
+  forms: cases.Form[],
+  release: string,
+  connections: number,
+): Promise<void> {
+  const loads = await inRounds(7, forms, (form) => run("underLoad", form, release, connections));
   const columns = ["CPU, µs", "bare ÷ this", "requests a second", "this ÷ bare"];
-  const row = table("HTTP, for each request", "handler", ...columns), { bare } = loads;
-  for (const form of FORMS) {
-    const load = loads[form], share = `${figure(load.perSecond / bare.perSecond)}×`;
+  const row = table(title, "handler", ...columns);
+  const { bare } = loads;
+  for (const form of forms) {
+    const load = loads[form];
+    const share = `${figure(load.perSecond / bare.perSecond)}×`;
     row(form, load.ns / 1000, times(bare, load), load.perSecond, share);
   }
 }

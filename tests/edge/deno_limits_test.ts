@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { command } from "../../tools/runtimes.ts";
 import { LOOPBACK, nodeHttp2Status } from "../support/http.ts";
-import { denoIsAtLeast, sideBySide, spawnDeno } from "../support/process.ts";
+import { denoIsAtLeast, LOCKED, sideBySide, spawnDeno } from "../support/process.ts";
 import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
 import { realSleep } from "../support/setup.ts";
 
@@ -135,7 +135,7 @@ test(`Hono's cors() on a WebSocket route ${sendsEarly ? "stops" : "spares"} the 
     server.finished.then(() => console.log("stopped"));
     new WebSocket("ws://127.0.0.1:" + server.addr.port).onopen = () =>
       setTimeout(() => console.log("serving"), 200);`;
-  await using server = spawnDeno(["run", "-A", "--lock=deno.lock", "-"], { script });
+  await using server = spawnDeno(["run", "-A", ...LOCKED, "-"], { script });
   assert.equal((await server.printed(/stopped|serving/))[0], sendsEarly ? "stopped" : "serving");
 });
 

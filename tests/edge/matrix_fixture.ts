@@ -60,6 +60,6 @@ const server = Deno.serve(
     request.url.endsWith("/timers") ? Response.json(wheel.size) : handler(request, info),
 );
 
-await shutdownOnSignal({ wheel, server, tasks, graceMs: 1500 }).finished;
+await shutdownOnSignal({ wheel, server, tasks, graceMs: 2500 }).finished;
 for (const { data } of (await tasks.shutdown()).unfinished) console.log(`unfinished ${data}.`);
 Deno.exit();

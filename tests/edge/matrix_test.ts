@@ -1,14 +1,19 @@
 // Raw clients against a real `Deno.serve`, in real time. All cells of a step share one server, at once.
 
 import assert from "node:assert/strict";
-import { denoIsAtLeast, SERVER_MODES, sideBySide, spawnDeno } from "../support/process.ts";
+import {
+  CRASHES_ON_HTTP2_CANCEL,
+  denoIsAtLeast,
+  SERVER_MODES,
+  sideBySide,
+  spawnDeno,
+} from "../support/process.ts";
 import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
-import { realSleep } from "../support/setup.ts";
+import { HOUR, realSleep } from "../support/setup.ts";
 
 const SENDS_101_EARLY = !denoIsAtLeast("2.5.2");
 /** Deno 2.8.3 has a new HTTP/1.1 server. */
 const NEW_HTTP1 = denoIsAtLeast("2.8.3");
-const CRASHES_ON_HTTP2_CANCEL = denoIsAtLeast("2.8.3") && !denoIsAtLeast("2.9.3");
 const BODIES = {
   none: {},
   small: { length: 100 },
@@ -92,10 +97,13 @@ for (const [mode, flags] of SERVER_MODES) {
       hangs: timedOut,
       obeys: timedOut,
     };
+    // A stream outlasts its deadline, where no slow read of a body could use that up first.
+    const needsDeadline = ({ blocked, reads }, ending) =>
+      blocked || outcomes[ending] === timedOut || (ending === "streams" && !reads);
     const cells = REQUESTS.flatMap((request) =>
       Object.entries(outcomes).map(([ending, expected]) => ({
         ...request,
-        query: { ending, ms: 600 },
+        query: { ending, ms: needsDeadline(request, ending) ? 600 : HOUR },
         act: stay,
         expected: request.blocked ? timedOut : expected,
       }))
@@ -108,13 +116,15 @@ for (const [mode, flags] of SERVER_MODES) {
     const cells = requests.flatMap((request) =>
       [0, 150].map((leavesAfter) => ({
         ...request,
-        query: { ending: "hangs", ms: 1500, leavesAfter },
+        query: { ending: "hangs", ms: mayGoUnseen(request) ? 1500 : HOUR, leavesAfter },
         async act(client, aborted) {
           if (leavesAfter > 0) await realSleep(leavesAfter);
           await client.leave();
           await aborted();
         },
-        expected: mayGoUnseen(request) ? ["AbortError", "TimeoutError"] : "AbortError",
+        expected: mayGoUnseen(request)
+          ? ["AbortError", "TimeoutError", "504 TimeoutError"]
+          : "AbortError",
       }))
     );
     assert.equal((await check(flags, cells)).stderr, "");

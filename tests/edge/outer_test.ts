@@ -2,7 +2,13 @@
 // called, while it runs, or during a stop. It needs a real `Deno.serve`, and so real time.
 
 import assert from "node:assert/strict";
-import { SERVER_MODES, sideBySide, spawnDeno } from "../support/process.ts";
+import {
+  CRASHES_ON_HTTP2_CANCEL,
+  LOCKED,
+  SERVER_MODES,
+  sideBySide,
+  spawnDeno,
+} from "../support/process.ts";
 import { http1, http2 } from "../support/raw_clients.ts";
 
 /** Each way to pick one value from each list. */
@@ -26,6 +32,9 @@ function allowed({ outer }) {
   return outer === "hono" ? ["504"] : ["202"];
 }
 
+const crashesDeno = ({ request, outer }) =>
+  CRASHES_ON_HTTP2_CANCEL && request === "HTTP/2" && outer === "abortedServer";
+
 async function bodyOf(port, path) {
   const client = await http1(port, path);
   const { body } = await client.response();
@@ -40,8 +49,8 @@ async function check(flags, lists) {
     info: ["passed", "left out"],
     ending: ["returns", "timesOut", "hangs"],
     ...lists,
-  });
-  const args = ["run", "-A", "--lock=deno.lock", ...flags, "tests/edge/outer_fixture.ts"];
+  }).filter((cell) => !crashesDeno(cell));
+  const args = ["run", "-A", ...LOCKED, ...flags, "tests/edge/outer_fixture.ts"];
   await using server = spawnDeno(args);
   const port = Number((await server.printed(/port (\d+)\./))[1]);
 

@@ -2,7 +2,12 @@
 
 import assert from "node:assert/strict";
 import { echoOn, nodeHttp2Status } from "../support/http.ts";
-import { denoIsAtLeast, sideBySide, spawnDeno } from "../support/process.ts";
+import {
+  CRASHES_ON_HTTP2_CANCEL,
+  denoIsAtLeast,
+  sideBySide,
+  spawnDeno,
+} from "../support/process.ts";
 import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
 import { realSleep } from "../support/setup.ts";
 
@@ -115,7 +120,7 @@ sideBySide("a stop", {
 
 Deno.test({
   name: "with watchAfterMs 0, an early cancel is seen over HTTP/2 in spite of a Host header",
-  ignore: denoIsAtLeast("2.8.3") && !denoIsAtLeast("2.9.3"), // those crash on such a cancel
+  ignore: CRASHES_ON_HTTP2_CANCEL,
   async fn() {
     await using server = await start("watch-at-once");
     const client = await server.send(http2, "/hang", { host: true });

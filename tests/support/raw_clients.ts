@@ -1,8 +1,20 @@
 // HTTP clients on a bare socket, which share no code with the server and hide nothing that it sends.
 // Each sends `sent` bytes of a body of `length`. `send(n)` sends more, and `leave()` disconnects.
 
+/** On this version, `close()` leaves a socket open for as long as a read is pending. */
+const CLOSE_WAITS_FOR_READ = Deno.version.deno === "2.8.3";
+
 const encode = (text) => new TextEncoder().encode(text);
-const join = (...parts) => Uint8Array.from(parts.flatMap((part) => [...part]));
+
+function join(...parts) {
+  const joined = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
 
 async function open(port, parse) {
   const connection = await Deno.connect({ hostname: "127.0.0.1", port });
@@ -10,6 +22,7 @@ async function open(port, parse) {
   const reading = (async () => {
     const buffer = new Uint8Array(16_384);
     for (let count; (count = await connection.read(buffer).catch(() => null)) !== null;) {
+      if (ended) break;
       bytes = join(bytes, buffer.subarray(0, count));
       onChange();
     }
@@ -34,12 +47,14 @@ async function open(port, parse) {
         onChange();
       }),
     async close() {
+      ended = true;
       try {
+        if (CLOSE_WAITS_FOR_READ) await connection.closeWrite();
         connection.close();
       } catch {
         // It was closed before.
       }
-      await Promise.all([reading, writing]);
+      if (!CLOSE_WAITS_FOR_READ) await Promise.all([reading, writing]);
     },
   };
   return client;
