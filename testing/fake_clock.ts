@@ -49,7 +49,7 @@ export interface FakeClockOptions {
 export interface PendingTimer {
   /** When it is due, on the scale of `now()`. */
   time: number;
-  /** `"setTimeout"`, `"setInterval"`, `"AbortSignal.timeout"`, or for a wheel `"alarm"`. */
+  /** The name of the function that set it, such as `"setTimeout"`, or for a wheel `"alarm"`. */
   kind: string;
   /** Where the timer was set, or where the wheel first used this clock. Empty with `stacks: false`. */
   stack: string;
@@ -287,6 +287,7 @@ export class FakeClock implements Clock {
         advancesSeen = this.#asyncAdvancesEnded;
         if (standBy) continue;
         timeline.advancing = true;
+        if (this.#holds.takeEnded()) continue;
         if (this.#holds.active) {
           await this.#holds.nextEnd(ended);
           continue;
@@ -355,7 +356,11 @@ export class FakeClock implements Clock {
       await turns.next();
       this.#timeline.advancing = true;
       for (const steps = begin();; await turns.next()) {
-        for (; this.#holds.active; await turns.next()) await this.#holds.nextEnd();
+        if (this.#holds.takeEnded()) continue;
+        if (this.#holds.active) {
+          await this.#holds.nextEnd();
+          continue;
+        }
         const step = steps.next();
         if (step.done) return step.value;
       }

@@ -1,13 +1,25 @@
-import { describe, here, type Origin, STACK_FRAMES } from "./origin.ts";
+import { describe, here, type Origin } from "./origin.ts";
 import { realTimeout } from "./real.ts";
 
 /** How long, in real time, the clock waits for a hold to end. */
 const MAX_WAIT_MS = 5000;
+const HOLD_FRAMES = 8;
 
 /** The real work that a fake clock must wait for before it moves. */
 export class Holds {
   readonly #open = new Set<{ kind: string; origin: Origin }>();
   readonly #waiters = new Set<() => void>();
+  #hasEnded = false;
+
+  /**
+   * Whether a hold has ended since the last call. Its real work may have come in with the clock's own
+   * turn, so that what follows from it has yet to run. The clock must then wait one more turn.
+   */
+  takeEnded(): boolean {
+    const hasEnded = this.#hasEnded;
+    this.#hasEnded = false;
+    return hasEnded;
+  }
 
   get active(): boolean {
     return this.#open.size > 0;
@@ -15,10 +27,12 @@ export class Holds {
 
   /** Holds the clock until the result is called. */
   begin(kind: string): () => void {
-    const hold = { kind, origin: here(STACK_FRAMES) };
+    const hold = { kind, origin: here(HOLD_FRAMES) };
     this.#open.add(hold);
     return () => {
-      if (this.#open.delete(hold)) this.#waiters.forEach((wake) => wake());
+      if (!this.#open.delete(hold)) return;
+      this.#hasEnded = true;
+      this.#waiters.forEach((wake) => wake());
     };
   }
 

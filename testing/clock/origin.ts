@@ -5,8 +5,8 @@ export interface Origin {
   readonly stack?: string;
 }
 
-/** Enough to get from a fake function through a library or two. */
-export const STACK_FRAMES = 8;
+/** Three of them are the kit's own. Each one makes a timer dearer. */
+export const STACK_FRAMES = 6;
 
 const NOWHERE: Origin = {};
 

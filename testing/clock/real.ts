@@ -6,14 +6,21 @@ import { realHost } from "../../internal/host/seam.ts";
 /** A function as the host has them, which takes anything. */
 export type HostFunction = (...args: unknown[]) => unknown;
 
+type TimersModule = Record<
+  `${"set" | "clear"}${"Timeout" | "Interval" | "Immediate"}`,
+  HostFunction
+>;
+
 const { setTimeout, clearTimeout } = realHost();
-// A test environment such as jsdom may have taken these off the global object.
-const { setImmediate, clearImmediate } = builtin<Partial<Record<string, HostFunction>>>("timers") ??
-  {};
+const module = builtin<TimersModule>("timers");
 
-let depth = 0, nodeTimers: boolean | undefined;
+/** The functions of `node:timers`, where the runtime has that. jsdom hides some of the globals. */
+export const realTimersModule: TimersModule | undefined = module && { ...module };
 
-/** Makes a call that must reach the host, though Deno may be sending its own functions to the kit. */
+let depth = 0;
+let nodeTimers: boolean | undefined;
+
+/** Makes a call that must reach the host, though one of the kit's stand-ins may be on its way. */
 export function really<T>(call: () => T): T {
   depth++;
   try {
@@ -27,17 +34,22 @@ export function isReally(): boolean {
   return depth > 0;
 }
 
+export function realClearTimeout(handle: unknown): void {
+  really(() => clearTimeout(handle));
+}
+
 /** Calls back after real time, and returns the way to cancel that. */
 export function realTimeout(callback: () => void, ms: number): () => void {
   const handle = really(() => setTimeout(callback, ms));
-  return () => really(() => clearTimeout(handle));
+  return () => realClearTimeout(handle);
 }
 
 /** Calls back after the immediates that are waiting, and returns the way to cancel that. */
 export function realImmediate(callback: () => void): () => void {
-  if (!setImmediate) return realTimeout(callback, 0);
-  const handle = really(() => setImmediate(callback));
-  return () => really(() => clearImmediate!(handle));
+  if (!realTimersModule) return realTimeout(callback, 0);
+  const { setImmediate, clearImmediate } = realTimersModule;
+  const handle = setImmediate(callback);
+  return () => clearImmediate(handle);
 }
 
 /** Whether the global timers are of Node's kind, with objects for handles. */
@@ -47,9 +59,4 @@ export function hasNodeTimers(): boolean {
     clearTimeout(handle);
     return typeof handle === "object";
   });
-}
-
-/** Whether there is a true `setImmediate`. That of Deno 2.5 sleeps for a millisecond. */
-export function hasQuickImmediates(): boolean {
-  return setImmediate !== undefined && (!("Deno" in globalThis) || hasNodeTimers());
 }

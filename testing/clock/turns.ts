@@ -1,36 +1,109 @@
-import { hasQuickImmediates, realImmediate } from "./real.ts";
+// Before the fake time moves, all that the last ring has set going must have run: its microtasks, and
+// immediates too. React, for one, schedules its work with a `setImmediate` that it saved as it loaded.
 
+import { builtin } from "../../internal/helpers/builtins.ts";
+import { realImmediate, realTimersModule } from "./real.ts";
+
+declare const Deno: { version: { deno: string } } | undefined;
+
+function isDenoBefore(version: string): boolean {
+  if (typeof Deno !== "object") return false;
+  return Deno.version.deno.localeCompare(version, "en", { numeric: true }) < 0;
+}
+
+/** Seen on 2.5.7 and not on 2.6.8: an immediate is a timer, and sleeps for a millisecond. */
+const IMMEDIATES_ARE_TIMERS = isDenoBefore("2.6.0");
+/** Seen on 2.9.6 and not on 2.8.3: the mock timers of `node:test` catch a saved `setImmediate` too. */
+const IMMEDIATES_MAY_BE_MOCKED = typeof Deno === "object" && !isDenoBefore("2.9.0");
+
+/** A longer chain of immediates is taken for a loop that polls until a timer fires. */
+export const MAX_IMMEDIATES = 100;
+/** How long a chain is waited for, where the runtime does not say whether any are waiting. */
+const BLIND_IMMEDIATES = 4;
 const IMMEDIATES_PER_BATCH = 16;
 
-/** Lets all microtasks run, by waiting for turns of the event loop that involve no timer. */
+/** Waits for turns of the event loop that involve no timer. */
 export interface Turns {
   next(): Promise<unknown>;
   close(): void;
 }
 
 export function openTurns(): Turns {
-  return hasQuickImmediates() || typeof MessageChannel !== "function"
-    ? immediateTurns()
-    : messageTurns();
+  if (!realTimersModule || IMMEDIATES_ARE_TIMERS) {
+    return typeof MessageChannel === "function" ? messageTurns() : blindTurns(0);
+  }
+  if (canCountImmediates()) return countingTurns();
+  return IMMEDIATES_MAY_BE_MOCKED ? messageTurns() : blindTurns(BLIND_IMMEDIATES);
 }
 
+const process = builtin<{ getActiveResourcesInfo?(): string[] }>("process");
+
+function countImmediates(): number {
+  let count = 0;
+  for (const kind of process?.getActiveResourcesInfo?.() ?? []) {
+    if (kind === "Immediate") count++;
+  }
+  return count;
+}
+
+function canCountImmediates(): boolean {
+  const cancel = realImmediate(() => {});
+  const count = countImmediates();
+  cancel();
+  return count > countImmediates();
+}
+
+/** The immediates that the turns of all clocks have waiting. */
+let ownImmediates = 0;
+
 /** Microtasks are drained between immediates, so a batch of them shares one trip round the loop. */
-function immediateTurns(): Turns {
-  const batch: (() => void)[] = [];
-  let wake: (() => void) | undefined, left = 0;
-  const run = (): void => {
+function countingTurns(): Turns {
+  let batch: (() => void)[] = [];
+  let left = 0;
+  let wake: (() => void) | undefined;
+  let trips = 0;
+
+  function cancelBatch(): void {
+    if (left > 0) batch.slice(-left).forEach((cancel) => cancel());
+    ownImmediates -= left;
+    left = 0;
+  }
+
+  function startBatch(size: number): void {
+    cancelBatch();
+    batch = [];
+    for (; left < size; left++) batch.push(realImmediate(run));
+    ownImmediates += size;
+  }
+
+  function run(): void {
     left--;
-    wake?.();
+    ownImmediates--;
+    if (!wake) return;
+    const othersWait = countImmediates() > ownImmediates;
+    if (othersWait && trips++ < MAX_IMMEDIATES) return startBatch(1); // behind those others
+    wake();
     wake = undefined;
-  };
+  }
+
   return {
     next: () =>
       new Promise<void>((resolve) => {
         wake = resolve;
-        if (left > 0) return;
-        for (; left < IMMEDIATES_PER_BATCH; left++) batch[left] = realImmediate(run);
+        trips = 0;
+        if (left === 0) startBatch(IMMEDIATES_PER_BATCH);
       }),
-    close: () => batch.forEach((cancel) => cancel()),
+    close: cancelBatch,
+  };
+}
+
+/** One trip round the loop drains the microtasks, and each further one runs a link of a chain. */
+function blindTurns(chainLength: number): Turns {
+  return {
+    async next(): Promise<void> {
+      for (let trip = 0; trip <= chainLength; trip++) await new Promise<void>(realImmediate);
+    },
+    close(): void {},
   };
 }
 

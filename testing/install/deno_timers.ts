@@ -1,90 +1,92 @@
-// On Deno, a name that was imported from `node:timers` cannot be replaced, and on 2.5 neither can the
-// `setTimeout` of a CommonJS package. So the fakes go in below those functions. Each way in is looked
-// for first, and skipped on a Deno that lacks it. See Deno's ext/node/polyfills/timers.ts.
+// On Deno, two kinds of timer function cannot be replaced: a name that was imported from `node:timers`
+// or its promises, and before 2.8 the globals of an npm package, which are those of `node:timers`.
+// So the kit takes over their handles as those start. The stack tells which function made a handle.
 
-import { realHost } from "../../internal/host/seam.ts";
-import type { FakeTimers } from "./fake_timers.ts";
-import type { Timeout } from "./fake_timeout.ts";
-import { framesOf, here, isOfNpm, isOfRuntime } from "../clock/origin.ts";
-import type { Patches } from "./patches.ts";
-import { hasNodeTimers, type HostFunction, isReally, really } from "../clock/real.ts";
+import { framesOf, here, isOfNpm, isOfRuntime, type Origin } from "../clock/origin.ts";
+import { hasNodeTimers, isReally, really, realTimersModule } from "../clock/real.ts";
+import type { Timeline } from "../clock/timeline.ts";
+import { adopt, findStarter, type Handle, repeats, type Starter } from "./deno_handles.ts";
+import { Timeout } from "./fake_timeout.ts";
+import { Patches } from "./patches.ts";
 
-export type TimersModule = Record<"setTimeout" | "clearTimeout", HostFunction>;
+/** Deno's own frames come before the user's. */
+const FRAMES = 16;
 
-/** Deno 2.9 has a hook for the mock timers of `node:test`. */
-const MOCK_HOOK = Symbol.for("Deno.internal.node.mockTimers");
-
-export function hookModule(module: TimersModule, timers: FakeTimers, patches: Patches): void {
-  const hook: HostFunction | undefined = Reflect.get(module, MOCK_HOOK), { clearTimeout } = module;
-  if (!hook) return;
-  // The globals are the same functions, and real timers must go on having real ones.
-  for (const name of ["setTimeout", "setInterval"]) {
-    patches.imitate(globalThis, name, (real) => (...args) => really(() => real(...args)));
-  }
-  realHost();
-  hook({
-    _apiEnabled: (api: string) => api !== "setImmediate" && !isReally(),
-    _setTimeout: (callback: HostFunction, ms: unknown, args: unknown[]) =>
-      timers.startAsNode(callback, ms, args, false),
-    _setInterval: (callback: HostFunction, ms: unknown, args: unknown[]) =>
-      timers.startAsNode(callback, ms, args, true),
-    _clearTimer: (handle: unknown) => timers.clear(handle) || really(() => clearTimeout(handle)),
-  });
-  patches.onUndo(() => hook(null));
+/** What is found out about this Deno at the first install that needs it. */
+interface WayIn extends Starter {
+  /** Where in Deno the module's functions make a handle, if the globals are those same functions. */
+  sitesOfGlobals: Set<string>;
 }
 
-/** A handle of `node:timers` on Deno 2.5. */
-interface Handle {
-  _onTimeout: HostFunction;
-  _timerArgs: unknown[];
-  _idleTimeout: unknown;
-  _isRepeat: boolean;
-}
+let wayIn: WayIn | undefined;
+let hasWarned = false;
 
-/**
- * On Deno 2.5 the timers of npm packages are those of `node:timers`, and each starts through one
- * method of its handle. The caller tells which group it belongs to.
- */
-export function hookHandles(
-  module: TimersModule,
-  timers: FakeTimers,
+export function takeOverHandles(
+  timeline: Timeline,
   patches: Patches,
-  fake: { npm: boolean; module: boolean },
+  fake: { globals: boolean; module: boolean },
 ): void {
-  if (!("Deno" in globalThis) || hasNodeTimers()) return;
-  const probe = module.setTimeout(() => {}), prototype = Object.getPrototypeOf(probe);
-  module.clearTimeout(probe);
-  const key = Object.getOwnPropertySymbols(prototype).find((s) => s.description === "createTimer");
-  if (!key) return;
-  const start = prototype[key], { clearTimeout } = realHost();
+  if (!("Deno" in globalThis) || !realTimersModule) return;
+  const fakesPackages = fake.globals && !hasNodeTimers();
+  if (!fakesPackages && !fake.module) return;
+  const way = wayIn ??= really(findWayIn);
+  if (!way) return warnOnce();
 
-  function isToBeFaked(): boolean {
-    const frames = framesOf(here(8)).filter((frame) => !frame.includes("/internal/timers."));
-    const caller = frames[1] ?? "";
-    if (isOfRuntime(caller) && !caller.includes("node:timers")) return false; // a socket's, say
-    return fake.module || (fake.npm && isOfNpm(caller));
+  function isToBeFaked(origin: Origin): boolean {
+    const [maker = "", caller = ""] = callersIn(origin);
+    if (!isOfModule(maker)) return false;
+    if (isOfRuntime(caller) && !isOfModule(caller)) return false; // a socket's timeout, say
+    // A global that was saved stays real. Only a call on the module's namespace is surely not one.
+    if (way!.sitesOfGlobals.has(siteOf(maker))) return maker.includes("at Module.");
+    return fake.module || isOfNpm(caller);
   }
-  patches.set(prototype, key, function (this: Handle): unknown {
-    const isRefresh = Object.getOwnPropertySymbols(this).some((s) => s.description === "timerId");
-    const id = start.call(this);
-    if (isRefresh || !isToBeFaked()) return id;
-    clearTimeout(id);
-    const callback = (): unknown => this._onTimeout(...this._timerArgs);
-    adopt(this, () => timers.start(callback, this._idleTimeout, this._isRepeat));
-    return id;
+
+  patches.set(way.prototype, way.key, function (this: Handle): number {
+    const origin = isReally() ? undefined : here(FRAMES);
+    if (!origin || !isToBeFaked(origin)) return way.start.call(this);
+    const kind = repeats(this) ? "setInterval" : "setTimeout";
+    const kept = timeline.stackFrames > 0 ? origin : here(0);
+    return adopt(this, way, (call) => new Timeout(timeline, kind, call, this._idleTimeout, kept));
   });
 }
 
-/** Makes a handle stand for a fake timer. `clearTimeout` shows only by setting `_destroyed`. */
-function adopt(handle: Handle, start: () => Timeout): void {
-  let destroyed = false, timeout = start();
-  function refresh(): Handle {
-    timeout.close();
-    if (!destroyed) timeout = start();
-    return handle;
-  }
-  Object.defineProperties(handle, {
-    _destroyed: { get: () => destroyed, set: (value) => (destroyed = value) && timeout.close() },
-    refresh: { value: refresh },
+function findWayIn(): WayIn | undefined {
+  const starter = findStarter();
+  if (!starter) return undefined;
+  const makers: string[] = [];
+  const probe = new Patches();
+  probe.set(starter.prototype, starter.key, function (this: Handle): number {
+    makers.push(callersIn(here(FRAMES))[0] ?? "");
+    return starter.start.call(this);
   });
+  const { setTimeout, setInterval, clearTimeout } = realTimersModule!;
+  for (const set of [setTimeout, setInterval]) clearTimeout(set(() => {}, 1));
+  probe.undo();
+  if (makers.length !== 2 || !makers.every(isOfModule)) return undefined;
+  return { ...starter, sitesOfGlobals: new Set(hasNodeTimers() ? makers.map(siteOf) : []) };
+}
+
+/** The frames above the handle's constructor. */
+function callersIn(origin: Origin): string[] {
+  return framesOf(origin).filter((frame) => !frame.includes("/internal/timers."));
+}
+
+function isOfModule(frame: string): boolean {
+  return /[( ](node:timers|ext:deno_node\/timers\.ts):/.test(frame);
+}
+
+function siteOf(frame: string): string {
+  return frame.match(/\d+:\d+(?=\)?$)/)![0];
+}
+
+function warnOnce(): void {
+  if (hasWarned) return;
+  hasWarned = true;
+  console.warn(
+    "FakeClock cannot take over the handles of node:timers: this version of Deno, or another " +
+      "library's mock, has changed them. Functions that were imported from that module or its " +
+      `promises by name${
+        hasNodeTimers() ? "" : ", and the timers of npm packages,"
+      } are not faked.`,
+  );
 }

@@ -2,19 +2,23 @@
 
 import type { Clock } from "../../clock.ts";
 import { builtin } from "../../internal/helpers/builtins.ts";
-import { dressAs, type Patches } from "./patches.ts";
 import type { HostFunction } from "../clock/real.ts";
+import type { Patches } from "./patches.ts";
+import { dressAs, originalOf } from "./stand_ins.ts";
 
-const NS_PER_MS = 1_000_000, NS_PER_S = 1_000_000_000n;
+const NS_PER_MS = 1_000_000;
+const NS_PER_S = 1_000_000_000n;
+
+/** The clock of the install that fakes `Date`. A fake `Date` that is kept past its install follows it. */
+let dateClock: Clock | undefined;
 
 /** The fake has the real one's prototype, so that `instanceof` holds for dates made by either. */
 export function fakeDate(clock: Clock, patches: Patches): void {
-  const RealDate = Date;
-  const now = (): number => {
-    if (!patches.undone) return Math.floor(clock.wallNow());
-    return (Date.now === fakeNow ? RealDate : Date).now();
-  };
+  const RealDate = originalOf(Date);
+  const now = (): number => dateClock ? Math.floor(dateClock.wallNow()) : RealDate.now();
   const fakeNow = dressAs(RealDate.now, () => now());
+  dateClock = clock;
+  patches.onUndo(() => dateClock = undefined);
   function FakeDate(...args: unknown[]): Date | string {
     if (!new.target) return new RealDate(now()).toString();
     return Reflect.construct(RealDate, args.length > 0 ? args : [now()], new.target);
@@ -22,8 +26,8 @@ export function fakeDate(clock: Clock, patches: Patches): void {
   patches.set(globalThis, "Date", dressAs(RealDate, FakeDate, { now: fakeNow }));
   patches.set(RealDate.prototype, "constructor", FakeDate);
 
-  const { prototype } = Intl.DateTimeFormat,
-    orNow = (date: unknown) => date === undefined ? now() : date;
+  const { prototype } = Intl.DateTimeFormat;
+  const orNow = (date: unknown): unknown => date === undefined ? now() : date;
   const formatOf = Object.getOwnPropertyDescriptor(prototype, "format")!.get!;
   patches.define(prototype, "format", {
     get(): HostFunction {
@@ -38,9 +42,13 @@ export function fakeDate(clock: Clock, patches: Patches): void {
 }
 
 export function fakePerformance(clock: Clock, patches: Patches): void {
-  const timeOrigin = clock.wallNow() - clock.now(), stamp = (): number => Math.max(clock.now(), 0);
+  const realOrigin = performance.timeOrigin;
+  const fakeOrigin = clock.wallNow() - clock.now();
+  const stamp = (): number => Math.max(clock.now(), 0);
   patches.imitate(performance, "now", () => () => clock.now());
-  patches.define(performance, "timeOrigin", { get: () => timeOrigin });
+  patches.define(performance, "timeOrigin", {
+    get: () => patches.undone ? realOrigin : fakeOrigin,
+  });
   patches.imitate(performance, "mark", (real) => (name, options) => {
     const { startTime = stamp(), detail } = (options ?? {}) as {
       startTime?: number;
@@ -60,7 +68,7 @@ export function fakeHrtime(clock: Clock, patches: Patches): void {
   const process = builtin<{ hrtime: HostFunction }>("process");
   if (!process) return;
   const bigint = (): bigint => nanoseconds(clock.now());
-  patches.imitate(process.hrtime, "bigint", () => bigint);
+  patches.imitate(originalOf(process.hrtime), "bigint", () => bigint);
   patches.imitate(process, "uptime", () => () => clock.now() / 1000);
   patches.imitate(process, "hrtime", () => (since) => {
     const [seconds, rest] = (since ?? [0, 0]) as number[];
@@ -78,7 +86,8 @@ interface TemporalLike {
 export function fakeTemporal(clock: Clock, patches: Patches): void {
   const temporal: TemporalLike | undefined = Object(globalThis).Temporal;
   if (!temporal) return;
-  const { Now, Instant } = temporal, instant = () => new Instant(nanoseconds(clock.wallNow()));
+  const { Now, Instant } = temporal;
+  const instant = () => new Instant(nanoseconds(clock.wallNow()));
   const zoned = (zone: unknown = Now.timeZoneId()) => instant().toZonedDateTimeISO(zone);
   patches.imitate(Now, "instant", () => instant);
   patches.imitate(Now, "zonedDateTimeISO", () => zoned);

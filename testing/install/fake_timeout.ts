@@ -1,61 +1,59 @@
-import { captureContext } from "../../internal/helpers/builtins.ts";
-import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
+import { captureContext, type InContext } from "../../internal/helpers/builtins.ts";
 import { present } from "../../internal/helpers/protocols.ts";
-import { here } from "../clock/origin.ts";
+import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
+import type { Origin } from "../clock/origin.ts";
 import { type FakeAlarm, newAlarm, type Timeline } from "../clock/timeline.ts";
+import { newId, TimerIds } from "./timer_ids.ts";
 
-/** Far above the host's ids, so that a fake one is never taken for a real one. */
-let nextId = 2 ** 30;
+/** The timeouts that are waiting, of those whose numbers have been asked for. */
+export const timeoutIds: TimerIds<Timeout> = new TimerIds();
 
 /** A `setTimeout` or `setInterval` on fake time. It has the name and methods of Node's handles. */
 export class Timeout {
-  readonly #id = nextId++;
   readonly #timeline: Timeline;
-  readonly #active: Map<number, Timeout>;
   readonly #alarm: FakeAlarm;
+  readonly #callback: () => unknown;
+  readonly #inContext: InContext = captureContext();
   readonly #ms: number;
+  #id: number | undefined;
   #cleared = false;
   #hasRef = true;
 
-  /** `active` holds it under its id while it is waiting. */
   constructor(
     timeline: Timeline,
-    active: Map<number, Timeout>,
-    callback: () => void,
+    kind: "setTimeout" | "setInterval",
+    callback: () => unknown,
     ms: unknown,
-    repeats: boolean,
+    origin: Origin,
   ) {
-    const inContext = captureContext();
     this.#timeline = timeline;
-    this.#active = active;
+    this.#callback = callback;
     this.#ms = wholeMs(ms);
-    const ring = (): boolean => {
-      if (repeats) this.refresh();
-      else active.delete(this.#id);
-      inContext(callback);
-      return true;
-    };
-    this.#alarm = newAlarm(
-      ring,
-      repeats ? "setInterval" : "setTimeout",
-      here(timeline.stackFrames),
-    );
+    this.#alarm = newAlarm(() => this.#ring(), kind, origin);
     this.refresh();
+  }
+
+  #ring(): boolean {
+    if (this.#alarm.kind === "setInterval") this.refresh();
+    else if (this.#id !== undefined) timeoutIds.delete(this.#id);
+    this.#inContext(this.#callback);
+    return true;
   }
 
   refresh(): this {
     if (this.#cleared) return this;
     const { now, ringing, advancing } = this.#timeline;
     // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
-    this.#timeline.set(this.#alarm, now + (this.#ms || Number(ringing || advancing)));
-    this.#active.set(this.#id, this);
+    const ms = this.#ms === 0 && (ringing || advancing) ? 1 : this.#ms;
+    this.#timeline.set(this.#alarm, now + ms);
+    if (this.#id !== undefined) timeoutIds.add(this.#id, this);
     return this;
   }
 
   close(): this {
     this.#cleared = true;
     this.#timeline.clear(this.#alarm);
-    this.#active.delete(this.#id);
+    if (this.#id !== undefined) timeoutIds.delete(this.#id);
     return this;
   }
 
@@ -74,6 +72,9 @@ export class Timeout {
   }
 
   [Symbol.toPrimitive](): number {
+    this.#id ??= newId();
+    const isWaiting = this.#alarm.index >= 0;
+    if (isWaiting) timeoutIds.add(this.#id, this);
     return this.#id;
   }
 

@@ -1,82 +1,87 @@
+// The host's timer functions, on a fake timeline.
+
+import { builtin } from "../../internal/helpers/builtins.ts";
 import { checkFunction } from "../../internal/helpers/check.ts";
-import { Timeout } from "./fake_timeout.ts";
 import { here } from "../clock/origin.ts";
-import type { Patches } from "./patches.ts";
-import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
+import { hasNodeTimers } from "../clock/real.ts";
 import { newAlarm, type Timeline } from "../clock/timeline.ts";
-import { sleeperOn } from "./timer_promises.ts";
+import { clearAdopted } from "./deno_handles.ts";
+import { Timeout, timeoutIds } from "./fake_timeout.ts";
+import type { Patches } from "./patches.ts";
+import type { Imitation } from "./stand_ins.ts";
+import { sleeperOn, tickerOn } from "./timer_promises.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
 
-/** The fake host timers of one installation. */
-export class FakeTimers {
-  readonly #timeline: Timeline;
-  readonly #patches: Patches;
-  readonly #active = new Map<number, Timeout>();
+type Setter = (timeline: Timeline, kind: "setTimeout" | "setInterval") => Imitation;
 
-  constructor(timeline: Timeline, patches: Patches) {
-    this.#timeline = timeline;
-    this.#patches = patches;
-  }
+/** Node's handles are objects, and a callback gets its handle as `this`. */
+const nodeSetter: Setter = (timeline, kind) => (real) => (callback, ms, ...args) => {
+  if (typeof callback !== "function") return real(callback); // throws
+  const call = (): unknown => callback.apply(timeout, args);
+  const timeout: Timeout = new Timeout(timeline, kind, call, ms, here(timeline.stackFrames));
+  return timeout;
+};
 
-  start(callback: () => void, ms: unknown, repeats: boolean): Timeout {
-    return new Timeout(this.#timeline, this.#active, callback, ms, repeats);
-  }
+/** The web's handles are numbers, and it takes a delay modulo 2^32. */
+const webSetter: Setter = (timeline, kind) => () => (callback, ms, ...args) => {
+  const checked = checkFunction("callback", callback as (...args: unknown[]) => unknown);
+  const call = (): unknown => checked.apply(globalThis, args);
+  const wrapped = (ms as number) | 0;
+  const origin = here(timeline.stackFrames);
+  return Number(new Timeout(timeline, kind, call, wrapped > 0 ? wrapped : ms, origin));
+};
 
-  /** Starts a timer as Node does, whose callback gets the handle as `this`. */
-  startAsNode(callback: HostFunction, ms: unknown, args: unknown[], repeats: boolean): Timeout {
-    const timeout: Timeout = this.start(() => callback.apply(timeout, args), ms, repeats);
-    return timeout;
-  }
+const clearer: Imitation = (real) => (handle) => {
+  const timeout = handle instanceof Timeout ? handle : timeoutIds.find(handle);
+  if (timeout) timeout.close();
+  else if (!clearAdopted(handle)) real(handle);
+};
 
-  /** Clears a fake timer, and returns false if `handle` is not one. */
-  clear(handle: unknown): boolean {
-    const isId = typeof handle === "number" || typeof handle === "string";
-    const timeout = isId ? this.#active.get(Number(handle)) : handle;
-    return timeout instanceof Timeout && Boolean(timeout.close());
-  }
+function replaceOn(target: object, setter: Setter, timeline: Timeline, patches: Patches): void {
+  const properties = { [PROMISIFY]: sleeperOn(target) };
+  patches.imitate(target, "setTimeout", setter(timeline, "setTimeout"), properties);
+  patches.imitate(target, "setInterval", setter(timeline, "setInterval"));
+  patches.imitate(target, "clearTimeout", clearer);
+  patches.imitate(target, "clearInterval", clearer);
+  patches.onUndo(() => timeoutIds.endInstall());
+}
 
-  /** Replaces `setTimeout`, `setInterval` and their clears on `target`. */
-  replaceOn(target: object, asNode: boolean): void {
-    const setter =
-      (repeats: boolean) => (real: HostFunction): HostFunction => (callback, ms, ...args) => {
-        if (typeof callback !== "function") {
-          return asNode ? real(callback) : checkFunction("callback", callback);
-        }
-        if (asNode) return this.startAsNode(callback as HostFunction, ms, args, repeats);
-        const wrapped = (ms as number) | 0; // the web takes a delay modulo 2^32
-        return Number(
-          this.start(() => callback.apply(globalThis, args), wrapped > 0 ? wrapped : ms, repeats),
-        );
-      };
-    const patches = this.#patches;
-    patches.imitate(target, "setTimeout", setter(false), { [PROMISIFY]: sleeperOn(target) });
-    patches.imitate(target, "setInterval", setter(true));
-    for (const name of ["clearTimeout", "clearInterval"]) {
-      patches.imitate(
-        target,
-        name,
-        (real) => (handle) => void (this.clear(handle) || real(handle)),
-      );
-    }
-  }
+export function fakeGlobalTimers(timeline: Timeline, patches: Patches): void {
+  replaceOn(globalThis, hasNodeTimers() ? nodeSetter : webSetter, timeline, patches);
 
-  replaceTimeoutSignal(): void {
-    const message = hasNodeTimers()
-      ? "The operation was aborted due to timeout"
-      : "Signal timed out.";
-    this.#patches.imitate(AbortSignal, "timeout", (real) => (...args) => {
-      const ms = Math.trunc(args[0] as number);
-      if (!(ms >= 0 && ms <= Number.MAX_SAFE_INTEGER)) return real.apply(AbortSignal, args); // throws
-      const controller = new AbortController();
-      const ring =
-        (): boolean => (controller.abort(new DOMException(message, "TimeoutError")), true);
-      const timeline = this.#timeline;
-      timeline.set(
-        newAlarm(ring, "AbortSignal.timeout", here(timeline.stackFrames)),
-        timeline.now + ms,
-      );
-      return controller.signal;
-    });
+  const message = hasNodeTimers()
+    ? "The operation was aborted due to timeout"
+    : "Signal timed out.";
+  patches.imitate(AbortSignal, "timeout", (real) => (...args) => {
+    const ms = Math.trunc(args[0] as number);
+    if (!(ms >= 0 && ms <= Number.MAX_SAFE_INTEGER)) return real.apply(AbortSignal, args); // throws
+    const controller = new AbortController();
+    const ring = (): boolean => {
+      controller.abort(new DOMException(message, "TimeoutError"));
+      return true;
+    };
+    const alarm = newAlarm(ring, "AbortSignal.timeout", here(timeline.stackFrames));
+    timeline.set(alarm, timeline.now + ms);
+    return controller.signal;
+  });
+}
+
+/** The objects of `node:timers` and `node:timers/promises`. */
+export function fakeTimersModule(timeline: Timeline, patches: Patches): void {
+  const module = builtin<object>("timers");
+  const promises = builtin<{ scheduler?: object }>("timers/promises");
+  if (!module) return;
+  // A global may be a getter that reads the module, and must not turn fake with it.
+  for (const name of ["setTimeout", "setInterval"]) {
+    const isGetter = Object.getOwnPropertyDescriptor(globalThis, name)?.get !== undefined;
+    if (isGetter) patches.set(globalThis, name, Reflect.get(globalThis, name));
   }
+  replaceOn(module, nodeSetter, timeline, patches);
+
+  const sleep = sleeperOn(module);
+  const wait: Imitation = () => (ms, options) => sleep(ms, undefined, options);
+  patches.imitate(promises, "setTimeout", () => sleep);
+  patches.imitate(promises, "setInterval", () => tickerOn(module));
+  patches.imitate(promises?.scheduler, "wait", wait);
 }

@@ -3,12 +3,11 @@
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import type { Holds } from "../clock/holds.ts";
-import type { Imitation, Patches } from "./patches.ts";
 import type { HostFunction } from "../clock/real.ts";
 import type { Timeline } from "../clock/timeline.ts";
-
-/** After so many at one instant, immediates are taken for a loop that polls until a timer fires. */
-const MAX_IMMEDIATES = 100;
+import { MAX_IMMEDIATES } from "../clock/turns.ts";
+import type { Patches } from "./patches.ts";
+import type { Imitation } from "./stand_ins.ts";
 
 const CRYPTO = "decrypt deriveBits deriveKey digest encrypt exportKey generateKey importKey sign " +
   "unwrapKey verify wrapKey";
@@ -31,7 +30,8 @@ export function holdWork(holds: Holds, patches: Patches): void {
     return orEnd(end, () => real(...args.slice(0, -1), ending(end, callback as HostFunction)));
   };
   const deno: object | undefined = Reflect.get(globalThis, "Deno");
-  const fs = builtin<object>("fs"), fsPromises = builtin<object>("fs/promises");
+  const fs = builtin<object>("fs");
+  const fsPromises = builtin<object>("fs/promises");
   for (const name of CRYPTO.split(" ")) {
     patches.imitate(globalThis.crypto?.subtle, name, promised(name));
   }
@@ -43,15 +43,17 @@ export function holdWork(holds: Holds, patches: Patches): void {
 
 export function holdImmediates(timeline: Timeline, holds: Holds, patches: Patches): void {
   const ends = new WeakMap<object, () => void>();
-  let instant = NaN, count = 0;
+  let instant = NaN;
+  let count = 0;
   function begin(): () => void {
-    if (instant !== timeline.now) [instant, count] = [timeline.now, 0];
+    if (instant !== timeline.now) count = 0;
+    instant = timeline.now;
     return ++count > MAX_IMMEDIATES ? () => {} : holds.begin("setImmediate");
   }
   const set: Imitation = (real) => (callback, ...args) => {
     if (typeof callback !== "function") return real(callback, ...args);
-    const end = begin(),
-      handle = orEnd(end, () => real(ending(end, callback as HostFunction), ...args));
+    const end = begin();
+    const handle = orEnd(end, () => real(ending(end, callback as HostFunction), ...args));
     ends.set(Object(handle), end);
     return handle;
   };

@@ -3,15 +3,15 @@ import { builtin } from "../../internal/helpers/builtins.ts";
 import { checkChoice, checkObject, refuse } from "../../internal/helpers/check.ts";
 import { disposable } from "../../internal/helpers/protocols.ts";
 import { hostClock, installClock, realHost } from "../../internal/host/seam.ts";
-import { hookHandles, hookModule, type TimersModule } from "./deno_timers.ts";
-import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
-import { FakeTimers } from "./fake_timers.ts";
-import { holdImmediates, holdWork } from "./held_work.ts";
 import type { Holds } from "../clock/holds.ts";
-import { Patches } from "./patches.ts";
-import { hasNodeTimers } from "../clock/real.ts";
+import { type HostFunction, really } from "../clock/real.ts";
 import type { Timeline } from "../clock/timeline.ts";
-import { sleeperOn, tickerOn } from "./timer_promises.ts";
+import { takeOverHandles } from "./deno_timers.ts";
+import { fakeFrames } from "./fake_frames.ts";
+import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
+import { fakeGlobalTimers, fakeTimersModule } from "./fake_timers.ts";
+import { holdImmediates, holdWork } from "./held_work.ts";
+import { Patches } from "./patches.ts";
 
 /**
  * A group of time functions that {@linkcode FakeClock.install} can fake.
@@ -22,8 +22,16 @@ import { sleeperOn, tickerOn } from "./timer_promises.ts";
  * - `"node:timers"`: that module and its promises.
  * - `"hrtime"`: `process.hrtime` and `process.uptime`.
  * - `"Temporal"`: `Temporal.Now`.
+ * - `"frames"`: `requestAnimationFrame` and its cancel. A frame comes at each multiple of 16 ms.
  */
-export type Fake = "timers" | "Date" | "performance" | "node:timers" | "hrtime" | "Temporal";
+export type Fake =
+  | "timers"
+  | "Date"
+  | "performance"
+  | "node:timers"
+  | "hrtime"
+  | "Temporal"
+  | "frames";
 
 /** Options for {@linkcode FakeClock.install}. */
 export interface InstallOptions {
@@ -33,7 +41,7 @@ export interface InstallOptions {
 
 /** What {@linkcode FakeClock.install} returns. Disposing of it uninstalls. */
 export interface Installation extends Disposable {
-  /** Puts everything back as it was. Later calls do nothing. */
+  /** Puts back what the install replaced, unless a stub has replaced it since. Later calls do nothing. */
   uninstall(): void;
 }
 
@@ -44,12 +52,22 @@ interface Parts {
   holds: Holds;
 }
 
-const GROUPS: Fake[] = ["timers", "Date", "performance", "node:timers", "hrtime", "Temporal"];
+const GROUPS: Fake[] = [
+  "timers",
+  "Date",
+  "performance",
+  "node:timers",
+  "hrtime",
+  "Temporal",
+  "frames",
+];
+const DEFAULT_GROUPS: Fake[] = ["timers", "Date", "performance"];
 
 let installed = false;
 
 export function install(parts: Parts, options: InstallOptions): Installation {
-  const groups = checkGroups(options), patches = new Patches();
+  const groups = checkGroups(options);
+  const patches = new Patches();
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
   installed = true;
   patches.onUndo(() => installed = false);
@@ -66,45 +84,45 @@ export function install(parts: Parts, options: InstallOptions): Installation {
 }
 
 function checkGroups(options: InstallOptions): Set<Fake> {
-  const { fake = GROUPS.slice(0, 3) } = checkObject("options", options);
+  const { fake = DEFAULT_GROUPS } = checkObject("options", options);
   if (fake === "all") return new Set(GROUPS);
   if (!Array.isArray(fake)) refuse("fake", 'an array of groups, or "all"', fake);
   return new Set(fake.map((group) => checkChoice("each group in fake", group, GROUPS)));
 }
 
 function patchHost({ clock, timeline, holds }: Parts, groups: Set<Fake>, patches: Patches): void {
-  const timers = new FakeTimers(timeline, patches), module = builtin<TimersModule>("timers");
-  const fake = { npm: groups.has("timers"), module: groups.has("node:timers") };
-  realHost(); // has the core take note of the real functions
-  if (module && (fake.npm || fake.module)) hookHandles(module, timers, patches, fake);
-  if (module && fake.module) {
-    if ("Deno" in globalThis) hookModule(module, timers, patches);
-    else replaceModule(module, timers, patches);
-  }
-  if (groups.has("timers")) {
-    timers.replaceOn(globalThis, hasNodeTimers());
-    timers.replaceTimeoutSignal();
-  }
+  showCoreTheRealHost();
+  patches.onUndo(realHost);
+  const fake = { globals: groups.has("timers"), module: groups.has("node:timers") };
+  takeOverHandles(timeline, patches, fake);
+  if (fake.globals) fakeGlobalTimers(timeline, patches);
+  if (fake.module) fakeTimersModule(timeline, patches);
+  if (groups.has("frames")) fakeFrames(timeline, patches);
   if (groups.has("Date")) fakeDate(clock, patches);
   if (groups.has("performance")) fakePerformance(clock, patches);
   if (groups.has("hrtime")) fakeHrtime(clock, patches);
   if (groups.has("Temporal")) fakeTemporal(clock, patches);
   holdImmediates(timeline, holds, patches);
   holdWork(holds, patches);
-  installClock(groups.has("timers") ? clock : hostClock);
+  installClock(fake.globals ? clock : hostClock);
   patches.onUndo(() => installClock(undefined));
 }
 
-function replaceModule(module: object, timers: FakeTimers, patches: Patches): void {
-  const promises = builtin<{ scheduler: object }>("timers/promises"), sleep = sleeperOn(module);
-  timers.replaceOn(module, true);
-  patches.imitate(promises, "setTimeout", () => sleep);
-  patches.imitate(promises, "setInterval", () => tickerOn(module));
-  patches.imitate(
-    promises?.scheduler,
-    "wait",
-    () => (ms, options) => sleep(ms, undefined, options),
-  );
+/**
+ * The core takes note of the globals, for the real timers that it has. An earlier install's stand-in
+ * may be among them, or under a spy, so the core is shown them in a form that passes by stand-ins.
+ */
+function showCoreTheRealHost(): void {
+  const patches = new Patches();
+  try {
+    for (const [target, name] of [[globalThis, "setTimeout"], [performance, "now"]] as const) {
+      const found: HostFunction = Reflect.get(target, name);
+      patches.set(target, name, (...args: unknown[]) => really(() => found.apply(target, args)));
+    }
+    realHost();
+  } finally {
+    patches.undo();
+  }
 }
 
 /** On Node, this brings names that were imported from its modules up to date. Deno has no such thing. */

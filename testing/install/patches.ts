@@ -1,7 +1,5 @@
 import type { HostFunction } from "../clock/real.ts";
-
-/** Makes a stand-in for a real function. */
-export type Imitation = (real: HostFunction) => HostFunction;
+import { type Imitation, placeOf, standInFor } from "./stand_ins.ts";
 
 /** The changes of one installation to the host, and the way to undo them. */
 export class Patches {
@@ -18,11 +16,14 @@ export class Patches {
     this.#undoers.push(undo);
   }
 
+  /** A property that something else has changed since, such as a stub, is not undone. */
   define(target: object, name: PropertyKey, descriptor: PropertyDescriptor): void {
     const original = Object.getOwnPropertyDescriptor(target, name);
     const enumerable = original?.enumerable ?? false;
     Object.defineProperty(target, name, { enumerable, configurable: true, ...descriptor });
     this.onUndo(() => {
+      const present = Object.getOwnPropertyDescriptor(target, name);
+      if (present?.value !== descriptor.value || present?.get !== descriptor.get) return;
       if (original) Object.defineProperty(target, name, original);
       else Reflect.deleteProperty(target, name);
     });
@@ -32,38 +33,13 @@ export class Patches {
     this.define(target, name, { value, writable: true });
   }
 
-  /**
-   * Replaces a function, if there is one, with one that looks the same but for `properties`. Code
-   * that keeps it past the end gets whatever is in its place by then: the real one, or a new fake.
-   */
-  imitate(target: object | undefined, name: string, make: Imitation, properties = {}): void {
-    const real: unknown = target && Reflect.get(target, name);
-    if (typeof real !== "function") return;
-    const fake = make(real as HostFunction);
-    const inForce = (): HostFunction => {
-      const present = this.undone ? Reflect.get(target!, name) : fake;
-      return present === standIn ? real as HostFunction : present;
-    };
-    const { standIn } = {
-      standIn(this: unknown, ...args: unknown[]): unknown {
-        return inForce().apply(this, args);
-      },
-    };
-    this.set(target!, name, dressAs(real, standIn, properties));
+  /** Replaces a function, if there is one, with one that looks the same but for `properties`. */
+  imitate(target: object | undefined, name: string, make: Imitation, properties?: object): void {
+    const found: unknown = target && Reflect.get(target, name);
+    if (!target || typeof found !== "function") return;
+    const place = placeOf(target, name);
+    this.set(target, name, standInFor(place, found as HostFunction, properties));
+    place.imitation = make;
+    this.onUndo(() => place.imitation = undefined);
   }
-}
-
-/** Gives `fake` the name, length and other properties of `real`, with new values for `properties`. */
-export function dressAs<F extends object>(real: object, fake: F, properties: object = {}): F {
-  for (const key of Reflect.ownKeys(real)) {
-    const descriptor = Object.getOwnPropertyDescriptor(real, key)!, { enumerable } = descriptor;
-    const changed = {
-      value: Reflect.get(properties, key),
-      enumerable,
-      configurable: true,
-      writable: true,
-    };
-    Object.defineProperty(fake, key, Object.hasOwn(properties, key) ? changed : descriptor);
-  }
-  return fake;
 }

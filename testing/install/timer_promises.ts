@@ -21,8 +21,14 @@ export function sleeperOn(timers: object): HostFunction {
     new Promise((resolve, reject) => {
       const signal = (options as Options | undefined)?.signal;
       if (signal?.aborted) throw abortError(signal);
-      const abort = (): void => (call(timers, "clearTimeout", handle), reject(abortError(signal!)));
-      const end = (): void => (signal?.removeEventListener("abort", abort), resolve(value));
+      const abort = (): void => {
+        call(timers, "clearTimeout", handle);
+        reject(abortError(signal!));
+      };
+      const end = (): void => {
+        signal?.removeEventListener("abort", abort);
+        resolve(value);
+      };
       const handle = call(timers, "setTimeout", end, ms);
       signal?.addEventListener("abort", abort, { once: true });
     });
@@ -32,9 +38,14 @@ export function sleeperOn(timers: object): HostFunction {
 export function tickerOn(timers: object): HostFunction {
   return async function* (ms, value, options) {
     const signal = (options as Options | undefined)?.signal;
-    let owed = 0, wake = (): void => {};
+    let owed = 0;
+    let wake = (): void => {};
     const notify = (): void => wake();
-    const handle = call(timers, "setInterval", () => (owed++, wake()), ms);
+    const tick = (): void => {
+      owed++;
+      wake();
+    };
+    const handle = call(timers, "setInterval", tick, ms);
     signal?.addEventListener("abort", notify);
     try {
       while (!signal?.aborted) {

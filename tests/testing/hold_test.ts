@@ -36,6 +36,24 @@ for (
   });
 }
 
+for (const method of ["run", "advanceAsync"]) {
+  Deno.test(`under ${method}, all that follows from a read runs before the time moves`, async () => {
+    const times = new Set();
+    for (let run = 0; run < 100; run++) {
+      const clock = new FakeClock();
+      using _ = clock.install();
+      setTimeout(() => {}, 1);
+      const read = Deno.readTextFile(THIS_FILE).then(async () => {
+        for (let hop = 0; hop < 50; hop++) await null;
+        times.add(clock.now());
+      });
+      await clock[method](method === "run" ? () => read : 1);
+      await read;
+    }
+    assert.deepEqual([...times], [0]);
+  });
+}
+
 for (const method of ["advanceAsync", "nextAsync", "runAllAsync"]) {
   Deno.test(`${method} waits for a hold, and for one that follows it`, async () => {
     const { clock, wheel, log, note } = setup();

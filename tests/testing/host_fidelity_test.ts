@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import process from "node:process";
-import * as nodeTimers from "node:timers";
+import nodeTimers, * as namespace from "node:timers";
 import * as promises from "node:timers/promises";
 import { promisify } from "node:util";
 import fc from "fast-check";
@@ -29,7 +29,7 @@ const DELAYS = [
   [2 * STEP],
 ];
 const timerSpecs = fc.record({
-  source: fc.constantFrom("global", "node:timers"),
+  source: fc.constantFrom("global", "node:timers", "its namespace"),
   repeats: fc.boolean(),
   delay: fc.constantFrom(0, 1, 2).chain((step) =>
     fc.tuple(fc.constant(step), fc.nat(DELAYS[step].length - 1))
@@ -44,15 +44,15 @@ async function trace(specs) {
   const facts = [], fired = [[], [], []];
   let step = 0;
   for (const [id, { source, repeats, delay: [due, index], args, uses }] of specs.entries()) {
-    const timers = source === "global" ? globalThis : nodeTimers;
-    const { setTimeout, setInterval, clearTimeout, clearInterval } = timers;
+    const timers = { "global": globalThis, "node:timers": nodeTimers }[source] ?? namespace;
+    const { clearTimeout, clearInterval } = timers;
     const callback = function (...received) {
       const self = this === handle ? "the handle" : this === globalThis ? "global" : typeof this;
       fired[step].push({ id, received, self, store: storage.getStore() });
       if (repeats) clearInterval(handle);
     };
-    const start = repeats ? setInterval : setTimeout;
-    const handle = storage.run(id, () => start(callback, DELAYS[due][index], ...args));
+    const start = repeats ? "setInterval" : "setTimeout";
+    const handle = storage.run(id, () => timers[start](callback, DELAYS[due][index], ...args));
     for (const use of uses) {
       if (use === "clear") (repeats ? clearInterval : clearTimeout)(handle);
       else if (use === "clear by id") clearTimeout(+handle);

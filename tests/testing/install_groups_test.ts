@@ -105,6 +105,7 @@ const assertUnchanged = (before) =>
 
 Deno.test("uninstall, a bad group and a failed install leave each property as it was", () => {
   new FakeClock().install({ fake: "all" }).uninstall(); // has Deno load what it loads lazily
+  Reflect.set(globalThis, "performance", performance); // Deno 2.2 lists it only once it is assigned
   const before = snapshot();
   new FakeClock().install({ fake: "all" }).uninstall();
   assertUnchanged(before);

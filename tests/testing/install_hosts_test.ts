@@ -1,0 +1,259 @@
+// What `install()` does beside test runners, npm packages and front-end libraries. These differ
+// from one version of Deno to the next. Several use real time, since they are about staying on it.
+
+import assert from "node:assert/strict";
+import { createRequire } from "node:module";
+import process from "node:process";
+import { mock } from "node:test";
+import nodeTimers, * as namespace from "node:timers";
+import { setInterval as ticks, setTimeout as sleep } from "node:timers/promises";
+import { explore, FakeClock } from "@tickwheel/tickwheel/testing";
+import { denoIsAtLeast, outputOf, runScript } from "../support/process.ts";
+import { HOUR, noop } from "../support/setup.ts";
+
+const { setImmediate: savedImmediate } = nodeTimers;
+const testFrom = (version, name, fn) => Deno.test({ name, fn, ignore: !denoIsAtLeast(version) });
+
+for (const fake of [undefined, "all", ["node:timers"]]) {
+  Deno.test(`with fake: ${fake}, globals that were saved before stay real`, async () => {
+    const saved = { setTimeout, setInterval, clearTimeout };
+    const clock = new FakeClock();
+    using _ = clock.install({ fake });
+    const { setTimeout: start, setInterval: repeat, clearTimeout: clear } = saved;
+    const limits = [start, repeat].map((set) => set(() => assert.fail("it was faked"), 30_000));
+    await clock.advanceAsync(60_000);
+    limits.forEach((limit) => clear(limit));
+
+    await clock.run(() => clock.hold(new Promise((resolve) => start(resolve, 2))));
+    assert.deepEqual([clock.now(), clock.pending()], [60_000, []]);
+  });
+}
+
+Deno.test("a name imported from node:timers is fake, unless it is the very function of the global", () => {
+  const { setTimeout: named, clearTimeout: clear } = namespace;
+  const isGlobal = named === setTimeout;
+  const clock = new FakeClock();
+  using _ = clock.install({ fake: "all" });
+  const handle = named(noop, HOUR);
+  assert.equal(clock.pending().length, isGlobal ? 0 : 1);
+  clear(handle);
+  assert.deepEqual([isGlobal, clock.pending()], [denoIsAtLeast("2.8.0"), []]);
+});
+
+/** Checks the timers of `source` under an install. None may be left on the host. */
+async function assertFaked(source, options) {
+  const clock = new FakeClock();
+  const log = [];
+  const note = (name) => log.push(`${name}@${clock.now()}`);
+  {
+    using _ = clock.install(options);
+    const once = source.setTimeout(note, 2, "once");
+    const repeat = source.setInterval(note, 3, "repeat");
+    source.clearTimeout(source.setTimeout(note, 1, "cleared"));
+    source.clearTimeout(+source.setTimeout(note, 1, "cleared by number"));
+    clearTimeout(source.setTimeout(note, 1, "cleared by the global"));
+    assert.deepEqual([once.unref().hasRef(), once.ref().hasRef()], [false, true]);
+    clock.advance(3);
+    once.refresh();
+    clock.advance(3);
+    source.clearInterval(repeat);
+    source.clearTimeout(once.refresh());
+    clock.runAll();
+  }
+  await sleep(10);
+  assert.deepEqual(log, ["once@2", "repeat@3", "once@5", "repeat@6"]);
+}
+
+Deno.test("the timers of node:timers are fake, on its object and on its namespace", async () => {
+  for (const source of [nodeTimers, namespace]) await assertFaked(source, { fake: "all" });
+});
+
+Deno.test("a default install fakes the timers of a CommonJS package", async () => {
+  const dir = await Deno.makeTempDir();
+  try {
+    const file = `${dir}/node_modules/timed/index.cjs`;
+    await Deno.mkdir(`${dir}/node_modules/timed`, { recursive: true });
+    const names = ["setTimeout", "setInterval", "clearTimeout", "clearInterval"];
+    const lines = names.map((name) => `exports.${name} = (...args) => ${name}(...args);`);
+    await Deno.writeTextFile(file, lines.join("\n"));
+    await assertFaked(createRequire(import.meta.url)(file));
+  } finally {
+    await Deno.remove(dir, { recursive: true });
+  }
+});
+
+testFrom("2.9.0", "named sleeps that have ended leave nothing in Deno's table", async () => {
+  const before = process.getActiveResourcesInfo().length;
+  const clock = new FakeClock();
+  using _ = clock.install({ fake: "all" });
+  await clock.run(async () => {
+    for (let i = 0; i < 20; i++) await sleep(HOUR);
+    for await (const _ of ticks(HOUR)) break;
+  });
+  assert.equal(clock.now(), 21 * HOUR);
+  assert.ok(process.getActiveResourcesInfo().length <= before);
+});
+
+Deno.test("if Deno's handles have changed, install says so once and fakes what it can", async () => {
+  const { stdout, stderr } = await runScript(`
+    import timers from "node:timers";
+    const handle = timers.setTimeout(() => {});
+    timers.clearTimeout(handle);
+    const prototype = Object.getPrototypeOf(handle);
+    Object.defineProperty(prototype, "_timerArgs", { get: () => [], set() {} });
+    for (const clock of [new FakeClock(), new FakeClock()]) {
+      using _ = clock.install({ fake: "all" });
+      timers.setTimeout(() => console.log(clock.now()), 5000);
+      clock.runAll();
+    }`);
+  assert.equal(stdout, "5000\n5000\n");
+  assert.match(stderr, /^FakeClock cannot take over the handles of node:timers.*not faked\.\n$/);
+});
+
+testFrom("2.9.0", "the mock timers of node:test are as they were after an install", async () => {
+  new FakeClock().install({ fake: "all" }).uninstall();
+  const log = [];
+  mock.timers.enable({ now: 0 });
+  try {
+    const mocked = setTimeout;
+    setTimeout(() => log.push("before"), 10);
+    for (const fake of [undefined, "all"]) {
+      const clock = new FakeClock();
+      using _ = clock.install({ fake });
+      setTimeout(() => log.push("fake"), 5);
+      await clock.advanceAsync(HOUR);
+    }
+    setTimeout(() => log.push("after"), 20);
+    sleep(30).then(() => log.push("sleep"));
+    mock.timers.tick(30);
+    await null;
+    assert.deepEqual([setTimeout, Date.now()], [mocked, 30]);
+  } finally {
+    mock.timers.reset();
+  }
+  assert.deepEqual(log, ["fake", "fake", "before", "after", "sleep"]);
+});
+
+Deno.test("a fake timer is cleared by its number under any later install", () => {
+  const clock = new FakeClock();
+  const first = clock.install();
+  const ids = [setTimeout, setInterval, setTimeout].map((set) => +set(assert.fail, 10));
+  first.uninstall();
+  for (const [i, other] of [clock, clock, new FakeClock()].entries()) {
+    using _ = other.install();
+    clearTimeout(i === 1 ? `${ids[i]}` : ids[i]);
+    assert.equal(clock.pending().length, 2 - i);
+  }
+});
+
+Deno.test("after the uninstall, the host's clearTimeout leaves a fake timer on its clock", () => {
+  const clock = new FakeClock();
+  const installed = clock.install();
+  const handle = setTimeout(noop, 10);
+  installed.uninstall();
+  clearTimeout(handle);
+  assert.equal(clock.pending().length, 1);
+});
+
+Deno.test("a timer that is left pending does not keep its clock from being collected", async () => {
+  const script = `
+    function leave() {
+      const callback = () => {};
+      using _ = new FakeClock().install();
+      Number(setTimeout(callback, 10));
+      return new WeakRef(callback);
+    }
+    const left = leave();
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    heapUsed();
+    console.log(left.deref());`;
+  assert.equal(await outputOf(script), "undefined");
+});
+
+for (const method of ["advanceAsync", "nextAsync", "runAllAsync", "run"]) {
+  testFrom("2.6.0", `under ${method}, saved immediates run before the time moves`, async () => {
+    const links = denoIsAtLeast("2.9.0") ? 60 : 4;
+    const clock = new FakeClock();
+    const times = [];
+    using _ = clock.install();
+    async function chain() {
+      for (let link = 0; link < links; link++) await new Promise(savedImmediate);
+      times.push(clock.now());
+    }
+    chain();
+    setTimeout(chain, 10);
+    const end = new Promise((resolve) => setTimeout(resolve, 20));
+    await clock[method](method === "run" ? () => end : 20);
+    assert.deepEqual(times, [0, 10]);
+  });
+}
+
+testFrom("2.6.0", "a loop that polls with a saved setImmediate lets the time move", async () => {
+  const clock = new FakeClock();
+  using _ = clock.install();
+  const signal = AbortSignal.timeout(5);
+  const polled = (async () => {
+    while (!signal.aborted) await new Promise(savedImmediate);
+  })();
+  await clock.advanceAsync(5);
+  assert.ok(signal.aborted);
+  await polled;
+});
+
+/** Deno has no frames, so this gives it a pair of functions that record their calls. */
+function withHostFrames() {
+  const calls = [];
+  globalThis.requestAnimationFrame = () => calls.push("request");
+  globalThis.cancelAnimationFrame = (id) => void calls.push(`cancel ${id}`);
+  return Object.assign(calls, {
+    [Symbol.dispose]() {
+      delete globalThis.requestAnimationFrame;
+      delete globalThis.cancelAnimationFrame;
+    },
+  });
+}
+
+Deno.test("a frame comes at each multiple of 16 ms, stamped with the fake time", () => {
+  using host = withHostFrames();
+  const clock = new FakeClock({ now: 5 });
+  const log = [];
+  using _ = clock.install({ fake: "all" });
+  requestAnimationFrame(function step(stamp) {
+    log.push(`${stamp}=${performance.now()}`);
+    cancelAnimationFrame(doomed);
+    if (stamp < 48) requestAnimationFrame(step);
+  });
+  const doomed = requestAnimationFrame(assert.fail);
+  clock.advance(10);
+  requestAnimationFrame((stamp) => log.push(`second ${stamp}`));
+  assert.equal(clock.pending()[0].kind, "requestAnimationFrame");
+  clock.runAll();
+  assert.deepEqual(log, ["16=16", "second 16", "32=32", "48=48"]);
+  assert.ok(!host.includes("request"));
+  assert.throws(() => requestAnimationFrame("code"), /TypeError: callback/);
+});
+
+Deno.test("frames are faked only on request and where there are any, and real ones can be cancelled", () => {
+  {
+    using _ = new FakeClock().install({ fake: "all" });
+    assert.equal(globalThis.requestAnimationFrame, undefined);
+  }
+  using host = withHostFrames();
+  const byDefault = new FakeClock().install();
+  const id = requestAnimationFrame(noop);
+  byDefault.uninstall();
+  using _ = new FakeClock().install({ fake: ["frames"] });
+  cancelAnimationFrame(id);
+  assert.deepEqual([...host], ["request", "cancel 1"]);
+});
+
+Deno.test("the callbacks of a frame keep their order under reorder", async () => {
+  using _ = withHostFrames();
+  await explore((clock) => {
+    using _ = clock.install({ fake: ["frames"] });
+    let log = "";
+    for (const id of "abc") requestAnimationFrame(() => log += id);
+    clock.runAll();
+    assert.equal(log, "abc");
+  }, { reorder: true, runs: 20 });
+});
