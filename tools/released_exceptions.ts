@@ -83,6 +83,12 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
   ad3fa9e: [
     ...IN_BOTH,
     {
+      path: "tests/testing/host_fidelity_test.ts",
+      why:
+        "it expects a function to be fake that, on Deno 2.9, is also a global saved before the install",
+      replace: [[/import \* as nodeTimers/, "import nodeTimers"]],
+    },
+    {
       path: "tests/testing/diagnosis_test.ts",
       why: "it has a test that a seed's numbers fail, and expects a perfect clock to be blamed",
       replace: [
