@@ -2,19 +2,8 @@
 // immediates too. React, for one, schedules its work with a `setImmediate` that it saved as it loaded.
 
 import { builtin } from "../../internal/helpers/builtins.ts";
+import { IMMEDIATES_ARE_TIMERS, IMMEDIATES_MAY_BE_MOCKED } from "./deno_versions.ts";
 import { realImmediate, realTimersModule } from "./real.ts";
-
-declare const Deno: { version: { deno: string } } | undefined;
-
-function isDenoBefore(version: string): boolean {
-  if (typeof Deno !== "object") return false;
-  return Deno.version.deno.localeCompare(version, "en", { numeric: true }) < 0;
-}
-
-/** Seen on 2.5.7 and not on 2.6.8: an immediate is a timer, and sleeps for a millisecond. */
-const IMMEDIATES_ARE_TIMERS = isDenoBefore("2.6.0");
-/** Seen on 2.9.6 and not on 2.8.3: the mock timers of `node:test` catch a saved `setImmediate` too. */
-const IMMEDIATES_MAY_BE_MOCKED = typeof Deno === "object" && !isDenoBefore("2.9.0");
 
 /** A longer chain of immediates is taken for a loop that polls until a timer fires. */
 export const MAX_IMMEDIATES = 100;

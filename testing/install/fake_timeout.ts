@@ -1,6 +1,7 @@
 import { captureContext, type InContext } from "../../internal/helpers/builtins.ts";
 import { present } from "../../internal/helpers/protocols.ts";
 import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
+import { REFRESH_TAKES_CONTEXT } from "../clock/deno_versions.ts";
 import type { Origin } from "../clock/origin.ts";
 import { type FakeAlarm, newAlarm, type Timeline } from "../clock/timeline.ts";
 import { newId, TimerIds } from "./timer_ids.ts";
@@ -13,7 +14,7 @@ export class Timeout {
   readonly #timeline: Timeline;
   readonly #alarm: FakeAlarm;
   readonly #callback: () => unknown;
-  readonly #inContext: InContext = captureContext();
+  #inContext: InContext = captureContext();
   readonly #ms: number;
   #id: number | undefined;
   #cleared = false;
@@ -30,23 +31,28 @@ export class Timeout {
     this.#callback = callback;
     this.#ms = wholeMs(ms);
     this.#alarm = newAlarm(() => this.#ring(), kind, origin);
-    this.refresh();
+    this.#start();
   }
 
   #ring(): boolean {
-    if (this.#alarm.kind === "setInterval") this.refresh();
+    if (this.#alarm.kind === "setInterval") this.#start();
     else if (this.#id !== undefined) timeoutIds.delete(this.#id);
     this.#inContext(this.#callback);
     return true;
   }
 
-  refresh(): this {
-    if (this.#cleared) return this;
+  #start(): void {
     const { now, ringing, advancing } = this.#timeline;
     // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
     const ms = this.#ms === 0 && (ringing || advancing) ? 1 : this.#ms;
     this.#timeline.set(this.#alarm, now + ms);
     if (this.#id !== undefined) timeoutIds.add(this.#id, this);
+  }
+
+  refresh(): this {
+    if (this.#cleared) return this;
+    if (REFRESH_TAKES_CONTEXT) this.#inContext = captureContext();
+    this.#start();
     return this;
   }
 
