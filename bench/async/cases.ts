@@ -95,7 +95,8 @@ function fake(side: Side): Fake {
       advanceAsync: tickAsync,
     };
   }
-  const clock = new FakeClock(), wheel = new Wheel({ clock });
+  const clock = new FakeClock();
+  const wheel = new Wheel({ clock });
   return {
     after: (ms, callback) => wheel.after(ms, callback),
     delay: (ms) => delay(ms, { wheel }),
@@ -122,10 +123,10 @@ export function fakeTimersNs(side: Side, spanMs: number): Promise<number> {
   });
 }
 
-/** The global `setTimeout` on an installed clock. Ours takes each timer's stack and async context. */
-export function installedTimersNs(side: Side): Promise<number> {
+/** The global `setTimeout` on an installed clock. Ours keeps each timer's async context too. */
+export function installedTimersNs(side: Side, stacks: boolean): Promise<number> {
   return perFiring(100_000, (fired) => {
-    const clock = new FakeClock();
+    const clock = new FakeClock({ stacks });
     const sinon = side === "peer" && FakeTimers.install({ toFake: ["setTimeout", "Date"] });
     const installed = sinon || clock.install();
     for (let i = 0; i < 100_000; i++) setTimeout(fired, 1 + i * 7919 % 1000);

@@ -7,6 +7,7 @@ import type * as cases from "./cases.ts";
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 const runCore = isolate<typeof core>(import.meta.resolve("../core/cases.ts"));
 
+const LOOK_FOR_FAKES = "Date === seam.date";
 const ANY = "`AbortSignal.any` over `AbortSignal.timeout`";
 
 type Case = [name: string, peer: string, measure: (side: cases.Side) => Promise<number>];
@@ -38,22 +39,27 @@ export async function promises(): Promise<void> {
 }
 
 export async function kit(): Promise<void> {
-  await compare("The test kit, in ns for each timer", 1, [
+  await compare("The test kit, in ns for each timer", 3, [
     ["100,000 on a wheel", "sinon's `tick`", (side) => run("fakeTimersNs", side, 60_000)],
-    ["100,000 on installed `setTimeout`", "the same", (side) => run("installedTimersNs", side)],
+    [
+      "100,000 on installed `setTimeout`",
+      "the same",
+      (side) => run("installedTimersNs", side, true),
+    ],
+    ["those with `stacks: false`", "the same", (side) => run("installedTimersNs", side, false)],
     ["10,000 awaited delays", "sinon's `tickAsync`", (side) => run("awaitedDelaysNs", side)],
   ]);
 
   // Two copies of the core, one of them with its look for fake timers cut out.
-  const dir = await Deno.makeTempDir(), sides = ["with", "without"] as const;
+  const dir = await Deno.makeTempDir();
+  const sides = ["with", "without"] as const;
   for (const side of sides) {
     await command(["sh", "-c", 'mkdir "$0" && cp -r *.ts internal "$0"', `${dir}/${side}`]);
   }
-  await command([
-    "sh",
-    "-c",
-    `grep -l "Date === seam.date" *.ts | xargs sed -i "s/Date === seam.date/true/"`,
-  ], `${dir}/without/internal`);
+  const seam = `${dir}/without/internal/host/seam.ts`;
+  const source = await Deno.readTextFile(seam);
+  if (!source.includes(LOOK_FOR_FAKES)) throw new Error(`${seam} has no ${LOOK_FOR_FAKES}`);
+  await Deno.writeTextFile(seam, source.replaceAll(LOOK_FOR_FAKES, "true"));
   const costs = await inRounds(
     7,
     sides,

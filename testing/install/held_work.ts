@@ -3,9 +3,9 @@
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import type { Holds } from "../clock/holds.ts";
+import { MAX_IMMEDIATES } from "../clock/immediate_queue.ts";
 import type { HostFunction } from "../clock/real.ts";
 import type { Timeline } from "../clock/timeline.ts";
-import { MAX_IMMEDIATES } from "../clock/turns.ts";
 import type { Patches } from "./patches.ts";
 import type { Imitation } from "./stand_ins.ts";
 

@@ -9,9 +9,10 @@ import * as promises from "node:timers/promises";
 import { promisify } from "node:util";
 import fc from "fast-check";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
-import { OLD } from "../support/process.ts";
+import { denoIsAtLeast } from "../support/process.ts";
 import { noop } from "../support/setup.ts";
 
+const HAS_WEB_TIMERS = !denoIsAtLeast("2.8.0");
 const storage = new AsyncLocalStorage();
 
 async function assertSameAsHost(program) {
@@ -106,13 +107,13 @@ Deno.test("the promised forms give what the host's give", () =>
     const outcome = (promise) => promise.catch(({ name, code, cause }) => [name, code, cause]);
     const controller = new AbortController(), { signal } = controller, ticks = [];
     nodeTimers.setTimeout(() => controller.abort("why"), 1);
-    const forms = [promises.setTimeout, ...OLD ? [] : [promisify(setTimeout)]];
+    const forms = [promises.setTimeout, ...HAS_WEB_TIMERS ? [] : [promisify(setTimeout)]];
     const results = await Promise.all([
       ...forms.map((sleep) => sleep(2, "value")),
       ...forms.map((sleep) => outcome(sleep(STEP, "value", { signal }))),
       ...forms.map((sleep) => outcome(sleep(2, "value", { signal: AbortSignal.abort("gone") }))),
       promises.scheduler.wait(2),
-      OLD || promises.setImmediate("value"),
+      HAS_WEB_TIMERS || promises.setImmediate("value"),
     ]);
     for await (const value of promises.setInterval(2, "tick")) if (ticks.push(value) === 2) break;
     const timeout = AbortSignal.timeout("2");
@@ -126,7 +127,7 @@ Deno.test("bad arguments throw what they throw on the host", () =>
       () => setTimeout(noop, 1n),
       () => setInterval(noop, Symbol()),
       () => nodeTimers.setTimeout("code"),
-      ...OLD ? [] : [() => setTimeout("code"), () => setInterval()],
+      ...HAS_WEB_TIMERS ? [] : [() => setTimeout("code"), () => setInterval()],
       () => setImmediate(noop).constructor.name,
       () => [undefined, null, {}, "x", -1].map((handle) => clearTimeout(handle)),
       ...[[], [-1], [NaN], [2 ** 53], [1n]].map((args) => () => AbortSignal.timeout(...args)),

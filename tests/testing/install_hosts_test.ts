@@ -8,7 +8,7 @@ import { mock } from "node:test";
 import nodeTimers, * as namespace from "node:timers";
 import { setInterval as ticks, setTimeout as sleep } from "node:timers/promises";
 import { explore, FakeClock } from "@tickwheel/tickwheel/testing";
-import { denoIsAtLeast, outputOf, runScript } from "../support/process.ts";
+import { denoIsAtLeast, outputOf, runScript, spawnDeno } from "../support/process.ts";
 import { HOUR, noop } from "../support/setup.ts";
 
 const { setImmediate: savedImmediate } = nodeTimers;
@@ -172,12 +172,11 @@ Deno.test("a timer that is left pending does not keep its clock from being colle
 
 for (const method of ["advanceAsync", "nextAsync", "runAllAsync", "run"]) {
   testFrom("2.6.0", `under ${method}, saved immediates run before the time moves`, async () => {
-    const links = denoIsAtLeast("2.9.0") ? 60 : 4;
     const clock = new FakeClock();
     const times = [];
     using _ = clock.install();
     async function chain() {
-      for (let link = 0; link < links; link++) await new Promise(savedImmediate);
+      for (let link = 0; link < 60; link++) await new Promise(savedImmediate);
       times.push(clock.now());
     }
     chain();
@@ -187,6 +186,30 @@ for (const method of ["advanceAsync", "nextAsync", "runAllAsync", "run"]) {
     assert.deepEqual(times, [0, 10]);
   });
 }
+
+testFrom(
+  "2.6.0",
+  "if the queue of immediates has changed, a chain of four is still waited for",
+  async () => {
+    const script = `
+    const { setImmediate: saved } = globalThis;
+    // The kit takes this as it loads. Its handles have no links.
+    const timers = process.getBuiltinModule("node:timers");
+    const { clearImmediate: clear } = timers;
+    timers.setImmediate = (callback) => ({ real: saved(callback) });
+    timers.clearImmediate = ({ real }) => clear(real);
+    const { FakeClock } = await import("@tickwheel/tickwheel/testing");
+    const clock = new FakeClock();
+    using _ = clock.install();
+    setTimeout(async () => {
+      for (let link = 0; link < 4; link++) await new Promise(saved);
+      console.log(clock.now());
+    }, 10);
+    await clock.advanceAsync(20);`;
+    const { stdout, stderr } = await spawnDeno(["run", "-"], { script }).exited;
+    assert.deepEqual([stdout, stderr], ["10\n", ""]);
+  },
+);
 
 testFrom("2.6.0", "a loop that polls with a saved setImmediate lets the time move", async () => {
   const clock = new FakeClock();
