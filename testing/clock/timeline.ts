@@ -5,7 +5,7 @@ import { describe, type Origin } from "./origin.ts";
 
 /** One alarm of a fake clock. */
 export interface FakeAlarm extends Timed {
-  readonly ring: () => boolean;
+  ring(): boolean;
   /** `"alarm"`, or the host function that it stands for. Those are never early, and never double. */
   readonly kind: string;
   readonly origin: Origin;
@@ -24,8 +24,8 @@ export function newAlarm(ring: () => boolean, kind: string, origin: Origin): Fak
     origin,
     setting: -1,
     setAt: 0,
-    setFor: Infinity,
-    time: Infinity,
+    setFor: 0,
+    time: 0,
     order: 0,
     index: -1,
   };

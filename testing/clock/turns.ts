@@ -2,7 +2,11 @@
 // immediates too. React, for one, schedules its work with a `setImmediate` that it saved as it loaded.
 
 import { builtin } from "../../internal/helpers/builtins.ts";
-import { IMMEDIATES_ARE_TIMERS, IMMEDIATES_MAY_BE_MOCKED } from "./deno_versions.ts";
+import {
+  IMMEDIATES_ARE_TIMERS,
+  IMMEDIATES_MAY_BE_MOCKED,
+  IMMEDIATES_RUN_TOGETHER,
+} from "./deno_versions.ts";
 import { immediatesAreLinked, nextQuietTurn, releaseBatch } from "./immediate_queue.ts";
 import { realImmediate, realTimersModule } from "./real.ts";
 
@@ -19,6 +23,7 @@ export function openTurns(): Turns {
   if (!realTimersModule || IMMEDIATES_ARE_TIMERS) {
     return typeof MessageChannel === "function" ? messageTurns() : blindTurns(0);
   }
+  if (IMMEDIATES_RUN_TOGETHER) return blindTurns(BLIND_IMMEDIATES);
   if (immediatesAreLinked()) return { next: nextQuietTurn, close: releaseBatch };
   return immediatesAreMocked() ? messageTurns() : blindTurns(BLIND_IMMEDIATES);
 }

@@ -7,6 +7,7 @@ import { hasNodeTimers, isReally, really, realTimersModule } from "../clock/real
 import type { Timeline } from "../clock/timeline.ts";
 import { adopt, findStarter, type Handle, repeats, type Starter } from "./deno_handles.ts";
 import { Timeout } from "./fake_timeout.ts";
+import { HostTimer } from "./host_timer.ts";
 import { Patches } from "./patches.ts";
 
 /** Deno's own frames come before the user's. */
@@ -46,7 +47,12 @@ export function takeOverHandles(
     if (!origin || !isToBeFaked(origin)) return way.start.call(this);
     const kind = repeats(this) ? "setInterval" : "setTimeout";
     const kept = timeline.stackFrames > 0 ? origin : here(0);
-    return adopt(this, way, (call) => new Timeout(timeline, kind, call, this._idleTimeout, kept));
+    const ms = this._idleTimeout;
+    return adopt(
+      this,
+      way,
+      (call) => new Timeout(new HostTimer(timeline, kind, kept, call, ms, [])),
+    );
   });
 }
 

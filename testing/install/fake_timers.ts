@@ -2,11 +2,13 @@
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import { checkFunction } from "../../internal/helpers/check.ts";
+import { TIMES_OUT_AS_NODE } from "../clock/deno_versions.ts";
 import { here } from "../clock/origin.ts";
-import { hasNodeTimers } from "../clock/real.ts";
+import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
 import { newAlarm, type Timeline } from "../clock/timeline.ts";
 import { clearAdopted } from "./deno_handles.ts";
-import { Timeout, timeoutIds } from "./fake_timeout.ts";
+import { Timeout } from "./fake_timeout.ts";
+import { HostTimer, timerIds } from "./host_timer.ts";
 import type { Patches } from "./patches.ts";
 import type { Imitation } from "./stand_ins.ts";
 import { sleeperOn, tickerOn } from "./timer_promises.ts";
@@ -18,23 +20,22 @@ type Setter = (timeline: Timeline, kind: "setTimeout" | "setInterval") => Imitat
 /** Node's handles are objects, and a callback gets its handle as `this`. */
 const nodeSetter: Setter = (timeline, kind) => (real) => (callback, ms, ...args) => {
   if (typeof callback !== "function") return real(callback); // throws
-  const call = (): unknown => callback.apply(timeout, args);
-  const timeout: Timeout = new Timeout(timeline, kind, call, ms, here(timeline.stackFrames));
-  return timeout;
+  const origin = here(timeline.stackFrames);
+  return new Timeout(new HostTimer(timeline, kind, origin, callback as HostFunction, ms, args));
 };
 
 /** The web's handles are numbers, and it takes a delay modulo 2^32. */
 const webSetter: Setter = (timeline, kind) => () => (callback, ms, ...args) => {
-  const checked = checkFunction("callback", callback as (...args: unknown[]) => unknown);
-  const call = (): unknown => checked.apply(globalThis, args);
+  const checked = checkFunction("callback", callback as HostFunction);
   const wrapped = (ms as number) | 0;
   const origin = here(timeline.stackFrames);
-  return Number(new Timeout(timeline, kind, call, wrapped > 0 ? wrapped : ms, origin));
+  return new HostTimer(timeline, kind, origin, checked, wrapped > 0 ? wrapped : ms, args).takeId();
 };
 
 const clearer: Imitation = (real) => (handle) => {
-  const timeout = handle instanceof Timeout ? handle : timeoutIds.find(handle);
-  if (timeout) timeout.close();
+  const timer = timerIds.find(handle);
+  if (timer) timer.clear();
+  else if (handle instanceof Timeout) handle.close();
   else if (!clearAdopted(handle)) real(handle);
 };
 
@@ -44,13 +45,13 @@ function replaceOn(target: object, setter: Setter, timeline: Timeline, patches: 
   patches.imitate(target, "setInterval", setter(timeline, "setInterval"));
   patches.imitate(target, "clearTimeout", clearer);
   patches.imitate(target, "clearInterval", clearer);
-  patches.onUndo(() => timeoutIds.endInstall());
+  patches.onUndo(() => timerIds.endInstall());
 }
 
 export function fakeGlobalTimers(timeline: Timeline, patches: Patches): void {
   replaceOn(globalThis, hasNodeTimers() ? nodeSetter : webSetter, timeline, patches);
 
-  const message = hasNodeTimers()
+  const message = hasNodeTimers() || TIMES_OUT_AS_NODE
     ? "The operation was aborted due to timeout"
     : "Signal timed out.";
   patches.imitate(AbortSignal, "timeout", (real) => (...args) => {

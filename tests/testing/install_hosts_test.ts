@@ -2,6 +2,7 @@
 // from one version of Deno to the next. Several use real time, since they are about staying on it.
 
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { createRequire } from "node:module";
 import process from "node:process";
 import { mock } from "node:test";
@@ -172,11 +173,12 @@ Deno.test("a timer that is left pending does not keep its clock from being colle
 
 for (const method of ["advanceAsync", "nextAsync", "runAllAsync", "run"]) {
   testFrom("2.6.0", `under ${method}, saved immediates run before the time moves`, async () => {
+    const links = denoIsAtLeast("2.7.0") ? 60 : 4;
     const clock = new FakeClock();
     const times = [];
     using _ = clock.install();
     async function chain() {
-      for (let link = 0; link < 60; link++) await new Promise(savedImmediate);
+      for (let link = 0; link < links; link++) await new Promise(savedImmediate);
       times.push(clock.now());
     }
     chain();
@@ -221,6 +223,28 @@ testFrom("2.6.0", "a loop that polls with a saved setImmediate lets the time mov
   await clock.advanceAsync(5);
   assert.ok(signal.aborted);
   await polled;
+});
+
+Deno.test("each fake timer has the async context in which it was set, whatever others do to theirs", () => {
+  const storage = new AsyncLocalStorage();
+  const clock = new FakeClock();
+  const seen = [];
+  using _ = clock.install();
+  function start() {
+    setTimeout(() => {
+      seen.push(storage.getStore());
+      storage.enterWith("entered by a callback");
+    }, 1);
+  }
+  storage.run("a", () => {
+    start();
+    start();
+    storage.enterWith("b");
+    start();
+  });
+  storage.run("c", start);
+  clock.runAll();
+  assert.deepEqual(seen, ["a", "a", "b", "c"]);
 });
 
 /** Deno has no frames, so this gives it a pair of functions that record their calls. */

@@ -1,0 +1,91 @@
+import type { InContext } from "../../internal/helpers/builtins.ts";
+import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
+import { REFRESH_TAKES_CONTEXT } from "../clock/deno_versions.ts";
+import type { Origin } from "../clock/origin.ts";
+import type { HostFunction } from "../clock/real.ts";
+import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
+import { timerContext } from "./timer_context.ts";
+import { newId, TimerIds } from "./timer_ids.ts";
+
+/** The timers that are waiting, of those whose numbers have been asked for. */
+export const timerIds: TimerIds<HostTimer> = new TimerIds();
+
+/** A `setTimeout` or `setInterval` on fake time. It is its own alarm, to take less memory. */
+export class HostTimer implements FakeAlarm {
+  readonly kind: "setTimeout" | "setInterval";
+  readonly origin: Origin;
+  setting = -1;
+  setAt = 0;
+  setFor = 0;
+  time = 0;
+  order = 0;
+  index = -1;
+  /** The callback's `this`. */
+  receiver: unknown = globalThis;
+  readonly #timeline: Timeline;
+  readonly #callback: HostFunction;
+  readonly #args: unknown[] | undefined;
+  readonly #ms: number;
+  #inContext: InContext = timerContext();
+  #id: number | undefined;
+  #cleared = false;
+
+  constructor(
+    timeline: Timeline,
+    kind: "setTimeout" | "setInterval",
+    origin: Origin,
+    callback: HostFunction,
+    ms: unknown,
+    args: unknown[],
+  ) {
+    this.kind = kind;
+    this.origin = origin;
+    this.#timeline = timeline;
+    this.#callback = callback;
+    this.#args = args.length > 0 ? args : undefined;
+    this.#ms = wholeMs(ms);
+    this.#start();
+  }
+
+  /** Its number, by which it can be cleared from now on. */
+  takeId(): number {
+    this.#id ??= newId();
+    const isWaiting = this.index >= 0;
+    if (isWaiting) timerIds.add(this.#id, this);
+    return this.#id;
+  }
+
+  ring(): boolean {
+    if (this.kind === "setInterval") this.#start();
+    else if (this.#id !== undefined) timerIds.delete(this.#id);
+    this.#inContext(() => this.#callback.apply(this.receiver, this.#args ?? []));
+    return true;
+  }
+
+  refresh(): void {
+    if (this.#cleared) return;
+    if (REFRESH_TAKES_CONTEXT) this.#inContext = timerContext();
+    this.#start();
+  }
+
+  clear(): void {
+    this.#cleared = true;
+    this.#timeline.clear(this);
+    if (this.#id !== undefined) timerIds.delete(this.#id);
+  }
+
+  #start(): void {
+    const { now, ringing, advancing } = this.#timeline;
+    // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
+    const ms = this.#ms === 0 && (ringing || advancing) ? 1 : this.#ms;
+    this.#timeline.set(this, now + ms);
+    if (this.#id !== undefined) timerIds.add(this.#id, this);
+  }
+}
+
+/** Reads a delay as hosts do: whole milliseconds, with nonsense as 0 and an overflow as 1. */
+function wholeMs(ms: unknown): number {
+  const whole = Math.trunc(+(ms as number));
+  if (!Number.isFinite(whole) || whole < 0) return 0;
+  return whole > MAX_HOST_DELAY_MS ? 1 : whole;
+}
