@@ -95,8 +95,10 @@ export function debounce<T extends unknown[]>(
       try {
         return cause === "shutdown" ? callOnClosedWheel(args) : call(args);
       } catch (error) {
-        if (!wheel.onError) throw error;
-        report(error); // here, since the timer has the context of the first call
+        if (!wheel.onError || !wheel.snapshot) throw error;
+        // Here, since the timer has the context of the first call. If `onError` throws, that must
+        // not go to the wheel, which would give it to `onError` again.
+        void new Promise(() => report(error));
       }
     });
   }

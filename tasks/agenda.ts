@@ -2,10 +2,9 @@
 // date to be due now. Tasks run by exact due time. So when a run's timer fires, the agenda first
 // lets in the runs that were due before it.
 
-import { timelineOf } from "../internal/helpers/marks.ts";
+import { isOfOtherFakes, timelineOf } from "../internal/helpers/marks.ts";
 import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
 import type { Clock, Timer } from "../mod.ts";
-import { isOfOtherFakes } from "./rank.ts";
 
 /** A host's wall clock is whole milliseconds, so its lead wavers by up to one, and a little more. */
 const WAVER_MS = 2;

@@ -9,9 +9,9 @@
 //
 // Another library's fake time is not paced. No job can block it, and its tests would see the alarm.
 
+import { isOfOtherFakes } from "../internal/helpers/marks.ts";
 import type { Alarm, Clock } from "../mod.ts";
 import { afterMicrotasks } from "./after_microtasks.ts";
-import { isOfOtherFakes } from "./rank.ts";
 
 /** How long jobs may hold the event loop before timers and I/O get a turn. */
 const SLICE_MS = 10;

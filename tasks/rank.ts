@@ -4,14 +4,6 @@ export interface Rank {
   readonly time: number;
 }
 
-/**
- * Whether a timeline is another library's fake timers. A wheel names those by their `Date.now`, and
- * any other timeline by its clock.
- */
-export function isOfOtherFakes(timeline: unknown): boolean {
-  return typeof timeline === "function";
-}
-
 /** Sorts the items of each timeline by time. Timelines and ties keep the order that they had. */
 export function sortByRank<T>(items: T[], rankOf: (item: T) => Rank): T[] {
   const byTimeline = new Map<unknown, { item: T; time: number }[]>();

@@ -8,7 +8,7 @@ const CORE = [
   "timer_handle",
   "rules",
   "wakeups",
-  "driver coarse_driver callbacks",
+  "driver coarse_driver solo_driver callbacks",
   "timer_entry",
   "plan interval calendar wall_watch",
   "levels ticks",

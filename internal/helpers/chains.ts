@@ -3,8 +3,6 @@
 //
 //   the async context  follows the callback through each await, timer and I/O of its own;
 //   the turn           covers code that the callback woke, such as a loop that awaited it.
-//
-// The context is the surer one, so the turn counts only for code that has no such context.
 
 import { builtin } from "./builtins.ts";
 
@@ -45,7 +43,7 @@ export class Chains {
   /** The cause of a callback that is asked for now, or nothing if that is one too many. */
   admit(): Cause | undefined {
     const byContext = storage?.getStore() ?? 0;
-    const byTurn = byContext > 0 ? 0 : this.#byTurn;
+    const byTurn = this.#byTurn;
     if (byContext < MAX_CHAIN && byTurn < this.#maxByTurn) return { byContext, byTurn };
     Promise.resolve().then(this.endTurn); // the chain is over, and causes nothing more
   }

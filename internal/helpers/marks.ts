@@ -32,6 +32,14 @@ export function timelineOf(timer: object): unknown {
 }
 
 /**
+ * Whether a timeline is another library's fake timers. A wheel names those by their `Date.now`, and
+ * any other timeline by its clock.
+ */
+export function isOfOtherFakes(timeline: unknown): boolean {
+  return typeof timeline === "function";
+}
+
+/**
  * Resolves when the async callbacks that a wheel's shutdown has fired have ended. It never rejects:
  * a failure goes to the wheel's `onError`, or stays an unhandled rejection.
  */

@@ -4,91 +4,80 @@
 //
 // No part of the core, which only asks the function that a marked callback carries.
 
-import type { Alarm, Clock, ResumableAlarm } from "../../clock.ts";
+import type { Alarm, ResumableAlarm } from "../../clock.ts";
 
-/** When a wheel next has work, and the way to hear that this has changed. */
-interface Setting {
+/** An alarm of real time whose time had passed when its host timer was started. */
+export interface OverdueAlarm {
   readonly time: number;
-  onChange?: () => void;
+  /** Rings now. Returns whether a timeout cut its last ring short, and not the limit of a batch. */
+  goOn(): boolean;
 }
 
-/** The wake-up in which a timeout has come due. */
-export interface Wakeup {
-  /** The earliest time that it serves. Timers between then and the timeout may have had no turn. */
-  readonly since: number;
-  readonly now: number;
-  readonly alarm: ResumableAlarm;
-  readonly setting: Setting;
-  /** Real time, if the wheel runs on that and may share host timers with other wheels. */
-  readonly host: Clock | undefined;
-  /** Goes on with the batch. */
-  readonly ring: () => boolean;
+/** The host runs its timers in order of time, but cannot do so for those that were started too late. */
+export interface Backlog {
+  readonly alarms: Set<OverdueAlarm>;
+  createAlarm(ring: () => boolean): Alarm;
+  onEmpty?: () => void;
 }
 
 /** How many held timeouts may go on within one turn of the event loop. */
 const MAX_PER_TURN = 256;
 
-/** The wheels on real time that have held a timeout back, and still have overdue timers. */
-const held = new Map<Setting, Wakeup["ring"]>();
-/** Alarms that each let the first of those wheels go on. */
+/** Alarms that each let the first wheel of the backlog go on. */
 const resumers = new Set<Alarm>();
 let resumersPerTurn = 1;
 
-/** Returns whether the timeout that is due at `time` must wait, and if so sees that it goes on. */
-export function holdsBack(time: number, wakeup: Wakeup): boolean {
-  const { since, now, alarm, setting, host, ring } = wakeup;
-  held.delete(setting);
-  const mustWait = time > since || (host !== undefined && (firstHeld()?.time ?? time) < time);
+/**
+ * Returns whether the timeout that is due at `time` must wait, and if so sees that it goes on.
+ *
+ * @param since The earliest time that the wake-up serves. Later timers may have had no turn.
+ * @param backlog Given if the wheel runs on real time.
+ */
+export function holdsBack(
+  time: number,
+  since: number,
+  alarm: ResumableAlarm,
+  backlog: Backlog | undefined,
+): boolean {
+  const mustWait = time > since || (backlog !== undefined && firstTimeOf(backlog) < time);
   if (!mustWait) return false;
   alarm.resume?.();
-  if (host === undefined) return true;
-  held.set(setting, ring);
-  setting.onChange = () => releaseIfCaughtUp(setting, now);
-  if (resumers.size === 0) startResumers(host);
+  if (backlog && resumers.size === 0) startResumers(backlog);
   return true;
 }
 
-function firstHeld(): Setting | undefined {
-  let first: Setting | undefined;
-  for (const setting of held.keys()) {
-    if (first === undefined || setting.time < first.time) first = setting;
+function firstOf({ alarms }: Backlog): OverdueAlarm | undefined {
+  let first: OverdueAlarm | undefined;
+  for (const alarm of alarms) {
+    if (first === undefined || alarm.time < first.time) first = alarm;
   }
   return first;
 }
 
-/** Resumers that are left over are cleared, or a test's sanitizer would report them. */
-function releaseIfCaughtUp(setting: Setting, now: number): void {
-  if (setting.time <= now) return;
-  setting.onChange = undefined;
-  held.delete(setting);
-  if (held.size > 0) return;
-  for (const resumer of resumers) resumer.clear();
-  resumers.clear();
-  resumersPerTurn = 1;
+function firstTimeOf(backlog: Backlog): number {
+  return firstOf(backlog)?.time ?? Infinity;
 }
 
 /**
  * A host timer takes a millisecond, but any number of them share it, with microtasks between. Each
  * round has twice as many as the last, so a long backlog costs little and a short one wastes little.
  */
-function startResumers(host: Clock): void {
+function startResumers(backlog: Backlog): void {
   while (resumers.size < resumersPerTurn) {
-    const resumer: Alarm = host.createAlarm(() => resumeFirst(resumer, host));
+    const resumer: Alarm = backlog.createAlarm(() => {
+      resumers.delete(resumer);
+      if (!firstOf(backlog)?.goOn()) stopResumers();
+      return false;
+    });
     resumer.set(-Infinity, true);
     resumers.add(resumer);
   }
   resumersPerTurn = Math.min(2 * resumersPerTurn, MAX_PER_TURN);
+  backlog.onEmpty = stopResumers; // or a test's sanitizer would report them
 }
 
-function resumeFirst(resumer: Alarm, host: Clock): boolean {
-  resumers.delete(resumer);
-  const first = firstHeld();
-  if (first === undefined) return false;
-  const ring = held.get(first)!;
-  held.delete(first);
-  try {
-    return ring();
-  } finally {
-    if (held.size > 0 && resumers.size === 0) startResumers(host);
-  }
+function stopResumers(): void {
+  for (const resumer of resumers) resumer.clear();
+  resumers.clear();
+  resumersPerTurn = 1;
 }

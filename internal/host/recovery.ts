@@ -22,7 +22,6 @@ export function retry(action: () => void): void {
 export class GuardedAlarm {
   /** The setting: `NaN` while there is none, or none that is known. */
   time = NaN;
-  onChange?: () => void;
   /** The error that is waiting to be thrown, if any. */
   readonly #faults: unknown[] = [];
   readonly #alarm: Alarm;
@@ -57,6 +56,5 @@ export class GuardedAlarm {
     else this.#alarm.set(time, keepAlive);
     this.time = time;
     this.#keepAlive = keepAlive;
-    this.onChange?.();
   }
 }

@@ -17,12 +17,14 @@ export interface Plan {
   reach(now: number, wall: WallWatch<unknown>): boolean;
   /** For a plan that asks the user's code for its next time. It does that after the callback. */
   afterCallback?(wall: WallWatch<unknown>): void;
+  /** The timer has been taken out, whether it fired or not. */
+  ended?(): void;
   /** What a reset arms the timer with: a new plan, or a plain delay. */
   renew(ms: number | undefined): Plan | number;
 }
 
 /** The plan of a timer that is set on a closed wheel: it is due in the present tick. */
-export function atOnce(tickStart: number): Plan {
+export function atOnce(tickStart: number, onStop: () => void): Plan {
   let time: number | undefined = tickStart;
   return {
     repeats: false,
@@ -30,6 +32,9 @@ export function atOnce(tickStart: number): Plan {
     reach(): boolean {
       time = undefined;
       return true;
+    },
+    ended(): void {
+      if (time !== undefined) onStop();
     },
     renew: () => 0,
   };

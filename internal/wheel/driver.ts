@@ -116,7 +116,7 @@ export class Driver<W> {
 
   remove(timer: Driven<W>): void {
     const emptiedSlot = this.levels.remove(timer);
-    if (typeof timer.plan === "object") this.wallWatch.dates.delete(timer);
+    if (typeof timer.plan === "object") this.#endPlan(timer, timer.plan);
     else if (timer.group.start !== undefined) timer.tick = UNKNOWN_TICK; // the group knows better
     this.shared.stats.pending--;
     const left = timer.group.keepAlive ? --this.refed : --this.unrefed;
@@ -163,10 +163,11 @@ export class Driver<W> {
     const { scale } = this.shared;
     this.awake = true;
     const now = this.now();
+    // Filing must keep up with a flood of new timers, each of which may be moved twice.
+    this.#movesLeft = MAX_MOVES + 2 * this.levels.parks;
     const lateMs = now - Math.max(this.beginWakeup(now, dueSince), this.lastWakeup);
     this.lastWakeup = now;
     this.#lastTick = scale.containing(now);
-    this.#movesLeft = MAX_MOVES;
     for (const [timer, time] of this.wallWatch.look(now, scale.startOf(now))) {
       const tick = scale.atOrAfter(time);
       if (tick < timer.tick) this.levels.move(timer, tick);
@@ -259,6 +260,11 @@ export class Driver<W> {
 
   #watchDate(timer: Driven<W>, { date }: Plan): void {
     if (date !== undefined) this.wallWatch.dates.set(timer, date);
+  }
+
+  #endPlan(timer: Driven<W>, plan: Plan): void {
+    this.wallWatch.dates.delete(timer);
+    plan.ended?.();
   }
 
   #cascade(): void {

@@ -75,7 +75,8 @@ export class Levels<E extends Entry<E>> {
   cursor = 0;
   /** Added to each tick before its digits are read, for a clock whose time is negative. */
   #bias = 0;
-  #parksLeft = PARKS_PER_HEAD;
+  /** How many entries were parked since the last `unpark`. */
+  parks = 0;
 
   /** Moves the cursor anywhere, if no entry depends on it. */
   restart(tick: number): void {
@@ -97,7 +98,8 @@ export class Levels<E extends Entry<E>> {
   park(entry: E, delay: number): void {
     const magnitude = Math.clz32(delay) >> 1;
     let list = this.parked[magnitude];
-    if (list === undefined || --this.#parksLeft < 0) list = this.#renewParked(magnitude);
+    const isHeadOld = ++this.parks % PARKS_PER_HEAD === 0;
+    if (list === undefined || isHeadOld) list = this.#renewParked(magnitude);
     if (delay < list.earliest) list.earliest = delay;
     entry.tick = UNKNOWN_TICK;
     link(entry, list.previous!, list);
@@ -105,6 +107,7 @@ export class Levels<E extends Entry<E>> {
 
   /** Splices each parked list into the slot for its shortest delay, whatever its length. */
   unpark(tickAfter: (delay: number) => number): void {
+    this.parks = 0;
     for (const list of this.parked.splice(0)) {
       if (list === undefined || list.next === list) continue;
       transfer(list, this.#occupy(Math.max(tickAfter(list.earliest), this.cursor)));
@@ -216,7 +219,6 @@ export class Levels<E extends Entry<E>> {
     if (old) transfer(old, list);
     list.earliest = old?.earliest ?? Infinity;
     this.parked[magnitude] = list;
-    this.#parksLeft = PARKS_PER_HEAD;
     return list;
   }
 

@@ -10,6 +10,7 @@ import { atOnce, type Plan } from "../plans/plan.ts";
 import { Callbacks } from "./callbacks.ts";
 import { CoarseDriver } from "./coarse_driver.ts";
 import { type Driven, Driver, type Shared } from "./driver.ts";
+import { SoloDriver } from "./solo_driver.ts";
 import { TickScale } from "./ticks.ts";
 import { callbackOf } from "./timer_entry.ts";
 import { Wakeups } from "./wakeups.ts";
@@ -152,10 +153,10 @@ export class Rules {
     const { driver } = this;
     const wasPending = timer.pending;
     if (!wasPending) this.#admit(timer);
-    driver.follow(timer, atOnce(this.shared.scale.startOf(driver.now())));
     // Deno 2.5 and browsers have no call that marks the end of a turn. The next host timer does.
-    const { endTurn } = this.#callbacks.chains;
-    if (driver.timeline === hostClock) hostClock.createAlarm(endTurn).set(0, false);
+    const turnEnd = hostClock.createAlarm(this.#callbacks.chains.endTurn);
+    driver.follow(timer, atOnce(this.shared.scale.startOf(driver.now()), () => turnEnd.clear()));
+    if (driver.timeline === hostClock) turnEnd.set(-Infinity, false);
     return wasPending;
   }
 
@@ -175,9 +176,10 @@ export class Rules {
 
   #createDriver(): Driver<Rules> {
     const { clock, coarse, maxBatch } = this.settings;
-    const connection = connect(clock === systemClock ? undefined : clock, () => wakeups.ring());
-    const isCoarse = coarse && !connection.timeline?.fakes;
-    const driver = new (isCoarse ? CoarseDriver : Driver)(this.shared, connection);
+    const ring = (): boolean => wakeups.ring();
+    const connection = connect(clock === systemClock ? undefined : clock, ring);
+    const Kind = connection.timeline?.fakes ? SoloDriver : coarse ? CoarseDriver : Driver;
+    const driver = new Kind(this.shared, connection, ring);
     const wakeups: Wakeups<Rules> = new Wakeups(
       driver,
       connection.alarm,

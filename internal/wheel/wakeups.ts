@@ -3,9 +3,7 @@
 import type { ResumableAlarm } from "../../clock.ts";
 import { throwAll } from "../helpers/check.ts";
 import { type MaybeTimeout, TIMEOUT } from "../helpers/marks.ts";
-import type { Wakeup } from "../helpers/overdue_timeouts.ts";
-import { IS_WORKERD } from "../host/no_context.ts";
-import { hostClock } from "../host/seam.ts";
+import { hostBacklog, hostClock } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import type { Callbacks } from "./callbacks.ts";
 import type { Driven, Driver } from "./driver.ts";
@@ -28,7 +26,7 @@ export class Wakeups<W> {
   }
 
   /** Fires what is due, and returns whether a callback ran. */
-  readonly ring = (): boolean => {
+  ring(): boolean {
     const driver = this.#driver;
     if (driver.awake) return false;
     const { shared, alarm } = driver;
@@ -41,7 +39,7 @@ export class Wakeups<W> {
     driver.sleep();
     throwAll([...faults, ...errors, ...alarm.takeFaults()]);
     return shared.stats.fired > fired;
-  };
+  }
 
   #runBatch(): void {
     const driver = this.#driver;
@@ -51,21 +49,15 @@ export class Wakeups<W> {
     const lateMs = driver.wake(dueSince);
     if (!isResumed) this.#count(Math.max(lateMs, 0));
 
-    const wakeup: Wakeup = {
-      // No timeout is held back on an alarm that does not say when it was due.
-      since: dueSince === undefined ? Infinity : Math.min(dueSince, time),
-      now: driver.lastWakeup,
-      alarm: this.#alarm,
-      setting: driver.alarm,
-      host: driver.timeline === hostClock && !IS_WORKERD ? hostClock : undefined,
-      ring: this.ring,
-    };
+    // No timeout is held back on an alarm that does not say when it was due.
+    const since = dueSince === undefined ? Infinity : Math.min(dueSince, time);
+    const backlog = driver.timeline === hostClock ? hostBacklog : undefined;
     this.#heldBack = false;
     for (let left = this.#maxBatch; left > 0; left--) {
       const timer = driver.nextDue();
       if (timer === undefined) return;
       const callback: MaybeTimeout = callbackOf(timer);
-      this.#heldBack = callback[TIMEOUT]?.(timer.deadline, wakeup) ?? false;
+      this.#heldBack = callback[TIMEOUT]?.(timer.deadline, since, this.#alarm, backlog) ?? false;
       if (this.#heldBack) return;
       this.#due(timer);
     }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import { debounce } from "@tickwheel/tickwheel/async";
+import { outputOf } from "../support/process.ts";
 import { noop, setup, throwing } from "../support/setup.ts";
 
 function saving(ms, options, wheelOptions) {
@@ -75,3 +76,19 @@ for (const [name, fail] of Object.entries(FAILURES)) {
     }
   });
 }
+
+Deno.test("an onError that throws again hears of a debounced function's error once", async () => {
+  const output = await outputOf(`
+    import { AsyncLocalStorage } from "node:async_hooks";
+    import { debounce } from "@tickwheel/tickwheel/async";
+    for (const type of ["error", "unhandledrejection"]) {
+      addEventListener(type, (event) => (event.preventDefault(), console.log("surfaced")));
+    }
+    const onError = (error) => { console.log("heard"); throw error; };
+    for (const snapshot of [undefined, AsyncLocalStorage.snapshot]) {
+      debounce(() => { throw new Error(); }, 1, { wheel: new Wheel({ onError, snapshot }) })();
+      await new Promise((resolve) => setTimeout(resolve, 5));
+      await new Promise((resolve) => setTimeout(resolve, 5));
+    }`);
+  assert.deepEqual(output.split("\n").sort(), ["heard", "heard", "surfaced", "surfaced"]);
+});

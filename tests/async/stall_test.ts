@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
 import { deadline, delay, timeoutSignal } from "@tickwheel/tickwheel/async";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
-import { alarmsSettled, block, HOUR, never, setup } from "../support/setup.ts";
+import { alarmsSettled, block, HOUR, never, noop, setup } from "../support/setup.ts";
 
 /** Each gives the value of `work`, or "TimeoutError". */
 const TIMEOUTS = {
@@ -118,6 +118,32 @@ Deno.test("on the real clock, work that waits on a host timer wins too", async (
   block(50);
   await first;
   assert.equal(await result, "value");
+});
+
+Deno.test("work on another wheel wins, though its host timer could not start before the stall", async () => {
+  const result = TIMEOUTS.deadline(Promise.resolve().then(() => delay(5)), 30, new Wheel());
+  await null;
+  block(50);
+  assert.equal(await result, undefined);
+});
+
+Deno.test("work on another wheel wins, though it is behind several batches", async () => {
+  const other = new Wheel({ maxBatch: 10 });
+  for (let i = 0; i < 100; i++) other.after(5, noop);
+  const result = TIMEOUTS.deadline(work(10, other), 30, new Wheel());
+  await alarmsSettled();
+  block(50);
+  assert.equal(await result, "value");
+});
+
+Deno.test("an overdue alarm whose host timer was lost holds up no timeout", async () => {
+  const { setTimeout } = globalThis, lost = new Wheel().after(1, noop);
+  globalThis.setTimeout = () => ({});
+  block(5);
+  await alarmsSettled();
+  globalThis.setTimeout = setTimeout;
+  assert.equal(await TIMEOUTS.deadline(never(), 1, new Wheel()), "TimeoutError");
+  assert.equal(lost.pending, false);
 });
 
 const sanitized = { sanitizeOps: true, sanitizeResources: true };

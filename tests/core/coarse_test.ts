@@ -104,6 +104,20 @@ Deno.test("what is due fires at its first wake-up, however many timers are new",
   }
 });
 
+Deno.test("filing keeps up with a flood, though a short timer makes each list be filed early", () => {
+  const { hand, wheel } = setupByHand(COARSE), lateness = [], floods = [];
+  for (; hand.now < 600; hand.now += 10) {
+    hand.ring();
+    wheel.after(20, (timer) => lateness.push(hand.now - timer.deadline));
+    wheel.after(70, noop);
+    floods.push(Array.from({ length: 20_000 }, () => wheel.after(250, noop)));
+    if (floods.length > 20) floods.shift().forEach((timer) => timer.stop());
+  }
+  // A big slot takes a few wake-ups to cascade, as on an exact wheel. Then the wheel has caught up.
+  assert.ok(lateness.filter((ms) => ms === 0).length > 25, `${lateness}`);
+  assert.ok(Math.max(...lateness) <= 80, `${lateness}`);
+});
+
 Deno.test("on the real clock, a flood of new timers does not starve one that is due", async () => {
   const wheel = new Wheel(COARSE), timer = wheel.after(20, noop);
   await realSleep(10);

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { Wheel } from "@tickwheel/tickwheel";
 import { debounce } from "@tickwheel/tickwheel/async";
-import { noop, realSleep, setup } from "../support/setup.ts";
+import { alarmsSettled, noop, realSleep, setup } from "../support/setup.ts";
 
 /** A closed wheel on each kind of clock, with the way to wait that is not the wheel's. */
 const CLOSED = {
@@ -66,6 +66,21 @@ for (const [name, onClosed] of Object.entries(CLOSED)) {
         poll();
       });
       assert.equal(polls, 17);
+    }));
+
+  Deno.test(`on ${name}, a loop that a late callback starts, and later ones wake, is cut`, () =>
+    onClosed(async (wheel) => {
+      let tries = 0;
+      await new Promise((cut) => {
+        wheel.after(1, async () => {
+          await null;
+          while (++tries < 100) {
+            await new Promise((done) => wheel.after(60_000, done).pending || cut());
+          }
+          cut();
+        });
+      });
+      assert.equal(tries, 16);
     }));
 
   Deno.test(`on ${name}, a debounced function that calls itself after other work is cut`, () =>
@@ -156,4 +171,25 @@ Deno.test("a late timer can be reset though it fills the wheel", () => {
   const { wheel } = setup({ maxPending: 1 });
   wheel.shutdown();
   assert.equal(wheel.after(10, noop).reset(), true);
+});
+
+const sanitized = { sanitizeOps: true, sanitizeResources: true };
+
+Deno.test("late timers that are reset or stopped leave no host timer", sanitized, async () => {
+  const { setTimeout, clearTimeout } = globalThis, running = new Set(), wheel = new Wheel();
+  globalThis.setTimeout = (...args) => [...running.add(setTimeout(...args))].at(-1);
+  globalThis.clearTimeout = (handle) => (running.delete(handle), clearTimeout(handle));
+  try {
+    wheel.shutdown();
+    const timer = wheel.after(5, noop);
+    await alarmsSettled();
+    timer.reset();
+    await alarmsSettled();
+    assert.ok(running.size > 0);
+    timer.stop();
+    await alarmsSettled();
+    assert.equal(running.size, 0);
+  } finally {
+    Object.assign(globalThis, { setTimeout, clearTimeout });
+  }
 });

@@ -67,6 +67,17 @@ for (const coarse of [false, true]) {
   });
 }
 
+Deno.test("on a coarse wheel that lingers, a lone timer starts at once and needs no wake-up for it", () => {
+  const { clock, wheel, log, note } = setup({ coarse: true, linger: true, tickMs: 5 });
+  const stopped = wheel.after(10, noop).unref();
+  stopped.stop();
+  clock.advance(1);
+  wheel.after(100, note("lone"));
+  clock.stall(50);
+  clock.runAll();
+  assert.deepEqual([log, wheel.stats().wakeups, stopped.deadline], [["lone@105"], 1, 10]);
+});
+
 Deno.test("one timer after another costs a lingering wheel one host timer", async () => {
   const output = await outputOf(`
     const realSetTimeout = setTimeout;

@@ -98,6 +98,32 @@ for (const name of ["sinon", "sinon with performance"]) {
     assert.deepEqual(log, ["later@200"]);
   });
 
+  Deno.test(`under ${name}, timers of one instant keep their order, whatever their kind`, () => {
+    using fake = LIBRARIES[name]();
+    const wheel = new Wheel(), log = [];
+    wheel.at(new Date(75_000), () => log.push(1));
+    fake.tick(20_000);
+    wheel.at(new Date(75_000), () => log.push(2));
+    wheel.after(50_000, () => log.push(3));
+    fake.runAll();
+    assert.deepEqual([log, Date.now()], [[1, 2, 3], 75_000]);
+  });
+
+  Deno.test(`under ${name}, at() notices within a minute that the date was set forward`, () => {
+    using fake = LIBRARIES[name]();
+    const timer = new Wheel().at(new Date(HOUR), noop);
+    fake.setSystemTime(HOUR);
+    fake.tick(60_000);
+    assert.deepEqual([timer.pending, fake.countTimers()], [false, 0]);
+  });
+
+  Deno.test(`under ${name}, a lingering wheel leaves no fake timer behind`, () => {
+    using fake = LIBRARIES[name]();
+    const timer = new Wheel({ linger: true }).after(100, noop);
+    for (let i = 0; i < 5; i++) timer.reset();
+    assert.deepEqual([fake.countTimers(), timer.stop(), fake.countTimers()], [1, true, 0]);
+  });
+
   Deno.test(`under ${name}, setting the date either way changes no delay`, () => {
     for (const jump of [HOUR, -HOUR]) {
       using fake = LIBRARIES[name]();

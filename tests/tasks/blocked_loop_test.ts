@@ -87,3 +87,15 @@ Deno.test("on the real clock, a blocked loop times out only the job that was too
     assert.deepEqual(failed, ["slow TimeoutError"]);
   }
 });
+
+Deno.test("a job that blocks the real loop while its timer is pending does not time out", async () => {
+  const key = "one";
+  for (const hops of [0, 1, 10, 300]) {
+    const { wheel, tasks, failed } = setup();
+    const stall = () => microtasks(hops).then(() => block(60));
+    tasks.after(0, () => realSleep(5), { key });
+    tasks.after(0, () => Promise.all([working(10, wheel)(), stall()]), { key, timeoutMs: 40 });
+    await tasks.shutdown({ pending: "wait" });
+    assert.deepEqual(failed, [], `after ${hops} microtasks`);
+  }
+});

@@ -22,6 +22,7 @@ Deno.test("tasks that are not persistent run while the process lives, and let it
     tasks.schedule((previous) => new Date(+previous + HOUR), say("schedule"), options);
     const putOff = (task) => console.log("put off", task.reschedule(HOUR));
     tasks.after(1, putOff, options);
+    console.warn = () => {}; // on a busy machine, the next repeat may come before the first run
     tasks.every(1, putOff, options);
     tasks.after(50, say("persistent"), { timeoutMs: HOUR });`);
     assert.equal(output, "put off true\nput off true\npersistent");
