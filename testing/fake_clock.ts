@@ -14,7 +14,7 @@ import type { Instant } from "../options.ts";
 import { Holds } from "./clock/holds.ts";
 import { install, type Installation, type InstallOptions } from "./install/install.ts";
 import { here, STACK_FRAMES, stackOf } from "./clock/origin.ts";
-import { randomNumbers } from "./clock/random.ts";
+import { type Chance, randomNumbers } from "./clock/random.ts";
 import { realImmediate } from "./clock/real.ts";
 import { type Steps, Timeline } from "./clock/timeline.ts";
 import { openTurns } from "./clock/turns.ts";
@@ -53,13 +53,6 @@ export interface PendingTimer {
   kind: string;
   /** Where the timer was set, or where the wheel first used this clock. Empty with `stacks: false`. */
   stack: string;
-}
-
-/** @internal What a clock leaves to chance. `explore` puts each run's own here. */
-export interface Chance {
-  random(): number;
-  /** Called by `vary`. Its result is called when the promise settles, and is waited for. */
-  vary(label: string | undefined): () => Promise<void> | void;
 }
 
 /** @internal For `explore`. */

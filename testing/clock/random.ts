@@ -1,3 +1,10 @@
+/** What a clock leaves to chance. `explore` puts each run's own here. */
+export interface Chance {
+  random(): number;
+  /** Called by `vary`. Its result is called when the promise settles, and is waited for. */
+  vary(label: string | undefined): () => Promise<void> | void;
+}
+
 /** Where each stream's counter starts. Users keep seeds, so a stream's numbers must never change. */
 const STREAMS = { faults: 0, delays: 2 ** 30, user: 2 ** 31, pairs: 3 * 2 ** 30 };
 

@@ -1,4 +1,4 @@
-import type { ResumableAlarm } from "../../clock.ts";
+import type { Alarm, ResumableAlarm } from "../../clock.ts";
 import { checkDelay } from "../../internal/helpers/check.ts";
 import { type Timed, TimeHeap } from "../../internal/helpers/time_heap.ts";
 import { describe, type Origin } from "./origin.ts";
@@ -114,10 +114,10 @@ export class Timeline {
   }
 
   /** An alarm as a wheel needs it. */
-  createAlarm(ring: () => boolean, origin: Origin): ResumableAlarm {
+  createAlarm(ring: () => boolean, origin: Origin): Alarm {
     const alarm = newAlarm(ring, "alarm", origin);
     let dueSince = 0;
-    return {
+    const resumable: ResumableAlarm = {
       dueSince: () => dueSince,
       set: (time: number): void => {
         checkDelay("time", time);
@@ -130,6 +130,7 @@ export class Timeline {
         if (this.#current?.alarm === alarm) this.#unfinished.set(alarm, this.#current);
       },
     };
+    return resumable;
   }
 
   /** Moves the time, but never back. */

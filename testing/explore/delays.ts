@@ -2,8 +2,8 @@
 
 import { checkFinite, checkInteger, checkObject, refuse } from "../../internal/helpers/check.ts";
 import { here } from "../clock/origin.ts";
+import type { Chance } from "../clock/random.ts";
 import { type FakeAlarm, newAlarm, type Timeline } from "../clock/timeline.ts";
-import type { Chance } from "../fake_clock.ts";
 import type { History } from "./history.ts";
 
 /** One timer that is put off in a run of {@linkcode explore} with `reorder`. */
