@@ -125,7 +125,7 @@ function showCoreTheRealHost(): void {
   }
 }
 
-/** On Node, this brings names that were imported from its modules up to date. Deno has no such thing. */
+/** On Node and Bun, this brings names imported from `node:` modules up to date. Deno cannot. */
 function syncNamedImports(): void {
   if ("Deno" in globalThis) return;
   builtin<{ syncBuiltinESMExports?(): void }>("module")?.syncBuiltinESMExports?.();
