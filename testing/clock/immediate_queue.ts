@@ -32,6 +32,8 @@ export function immediatesAreLinked(): boolean {
 const waiters: (() => void)[] = [];
 let batch: Immediate[] = [];
 let batchUsed = 0;
+/** Set during the batch's trip, so that it is in the queue for the next one. */
+let marker: Immediate | undefined;
 let trips = 0;
 
 /** Resolves when no microtask and no immediate is waiting. */
@@ -47,6 +49,8 @@ export function releaseBatch(): void {
 
 function startBatch(size: number): void {
   batch.slice(batchUsed).forEach(clear);
+  if (marker) clear(marker);
+  marker = undefined;
   batch = [];
   batchUsed = 0;
   while (batch.length < size) batch.push(set(takeTurn));
@@ -64,8 +68,6 @@ function takeTurn(): void {
 /** Whether an immediate is behind the batch in this trip, or in the queue for the next one. */
 function othersAreWaiting(): boolean {
   if (batch.at(-1)!._idleNext !== null) return true;
-  const probe = set(noop);
-  const isFirst = probe._idlePrev === null;
-  clear(probe);
-  return !isFirst;
+  marker ??= set(noop);
+  return marker._idlePrev !== null || marker._idleNext !== null;
 }
