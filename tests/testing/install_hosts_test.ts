@@ -247,6 +247,22 @@ Deno.test("each fake timer has the async context in which it was set, whatever o
   assert.deepEqual(seen, ["a", "a", "b", "c"]);
 });
 
+Deno.test("contexts stay apart if Deno's private way to tell them apart has gone or changed", async () => {
+  for (const core of ["{}", "{ getAsyncContext: () => 0 }"]) {
+    const script = `
+      import { AsyncLocalStorage } from "node:async_hooks";
+      const storage = new AsyncLocalStorage();
+      const clock = new FakeClock();
+      using _ = clock.install();
+      Deno[Deno.internal].core = ${core};
+      for (const store of "ab") {
+        storage.run(store, () => setTimeout(() => console.log(storage.getStore())));
+      }
+      clock.runAll();`;
+    assert.equal(await outputOf(script), "a\nb");
+  }
+});
+
 /** Deno has no frames, so this gives it a pair of functions that record their calls. */
 function withHostFrames() {
   const calls = [];
