@@ -13,9 +13,6 @@ export const REMEMBERS_DISCONNECT: boolean = since(2, 8, 3);
 /** A warning is printed after the first successful request whose `signal` was read. */
 export const WARNS_OF_LEGACY_ABORT: boolean = since(2, 9, 0);
 
-/** Once an upgraded request has had any status but 101, `server.shutdown()` never resolves. */
-export const REFUSED_UPGRADE_BLOCKS_SHUTDOWN: boolean = since(2, 9, 0);
-
 /** `server.shutdown()` cuts off a request's body that is still arriving. */
 export const SHUTDOWN_CUTS_BODIES: boolean = since(2, 9, 6);
 

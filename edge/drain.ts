@@ -1,6 +1,5 @@
 import { wheelIn } from "../async/options.ts";
 import type { Wheel } from "../mod.ts";
-import { REFUSED_UPGRADE_BLOCKS_SHUTDOWN } from "./deno_versions.ts";
 import {
   type Observer,
   type PendingRequest,
@@ -18,7 +17,6 @@ export class Drain implements Observer {
   readonly #begun: Set<ServeInfo | undefined>;
   readonly #awaited: Set<PendingRequest>;
   #onAnswered: (() => void) | undefined;
-  #onBlocked: (() => void) | undefined;
 
   /** @param awaits Picks, from the requests that are pending now, those to wait for. */
   constructor(wheel: Wheel, awaits: (request: Request) => boolean) {
@@ -38,18 +36,7 @@ export class Drain implements Observer {
   untilAnswered(): Promise<void> {
     return new Promise((resolve) => {
       this.#onAnswered = resolve;
-      this.progressed();
-    });
-  }
-
-  /**
-   * Resolves when `server.shutdown()` is known never to resolve, and each response has been sent.
-   * Requests that are not under `withTimeout` cannot be seen.
-   */
-  untilOnlyRefusedUpgradesAreLeft(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#onBlocked = resolve;
-      this.progressed();
+      if (!this.waiting) resolve();
     });
   }
 
@@ -57,12 +44,9 @@ export class Drain implements Observer {
     return this.refusing && !this.#begun.has(info);
   }
 
-  progressed(answered?: PendingRequest): void {
-    if (answered) this.#awaited.delete(answered);
+  answered(item: PendingRequest): void {
+    this.#awaited.delete(item);
     if (!this.waiting) this.#onAnswered?.();
-    const blocked = REFUSED_UPGRADE_BLOCKS_SHUTDOWN &&
-      this.#groups.some((group) => group.hasRefusedUpgrade);
-    if (blocked && this.#groups.every((group) => group.idle)) this.#onBlocked?.();
   }
 
   end(): void {

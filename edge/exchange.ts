@@ -115,7 +115,6 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   /** The server's `onError` must not see this request fail, so a failure is logged here. */
   async #answerUpgraded(respond: () => Response | Promise<Response>): Promise<void> {
-    this.#route.pendingRequests.hasRefusedUpgrade = true;
     this.#close();
     let response: Response;
     try {

@@ -1,11 +1,10 @@
 // What `withTimeout` knows of the requests that it has from `Deno.serve`, for a stop to wait on.
 
 import type { Wheel } from "../mod.ts";
-import { REFUSED_UPGRADE_BLOCKS_SHUTDOWN } from "./deno_versions.ts";
 
 /** The part of `Deno.serve`'s second argument that is used here. */
 export interface ServeInfo {
-  /** Settles once the whole response has been handed to the connection. */
+  /** One promise for each request. It may settle while much of the response is still unsent. */
   readonly completed: unknown;
 }
 
@@ -21,23 +20,13 @@ export interface PendingRequest {
 export interface Observer {
   /** Whether the request is to be turned away, as a closed listener would. */
   refuses(info: ServeInfo): boolean;
-  /** A request has been answered or, with no argument, a response has been sent. */
-  progressed(answered?: PendingRequest): void;
+  answered(item: PendingRequest): void;
 }
 
 /** The served requests of one wheel. */
 export class PendingRequests {
   readonly observers: Set<Observer> = new Set();
-  /** Whether a handler has upgraded a request, and then not returned the upgrade's response. */
-  hasRefusedUpgrade = false;
   #newest: PendingRequest | undefined;
-  /** Responses that are still to be made or sent. It counts only where `server.shutdown()` can hang. */
-  #unsent = 0;
-
-  /** Whether each request has its answer, and each counted response has been sent. */
-  get idle(): boolean {
-    return this.#newest === undefined && this.#unsent === 0;
-  }
 
   refuses(info: ServeInfo): boolean {
     return this.observers.size > 0 && [...this.observers].some((stop) => stop.refuses(info));
@@ -47,10 +36,6 @@ export class PendingRequests {
     if (this.#newest) this.#newest.newer = item;
     item.older = this.#newest;
     this.#newest = item;
-    if (REFUSED_UPGRADE_BLOCKS_SHUTDOWN) {
-      this.#unsent++;
-      Promise.resolve(item.info?.completed).then(this.#sent, this.#sent);
-    }
   }
 
   /** Does nothing to the list if the item is not in it. */
@@ -61,23 +46,14 @@ export class PendingRequests {
     else if (this.#newest === item) this.#newest = older;
     item.older = undefined;
     item.newer = undefined;
-    this.#notify(item);
+    if (this.observers.size === 0) return;
+    for (const observer of this.observers) observer.answered(item);
   }
 
   list(): PendingRequest[] {
     const items: PendingRequest[] = [];
     for (let item = this.#newest; item; item = item.older) items.push(item);
     return items;
-  }
-
-  readonly #sent = (): void => {
-    this.#unsent--;
-    this.#notify();
-  };
-
-  #notify(answered?: PendingRequest): void {
-    if (this.observers.size === 0) return;
-    for (const observer of this.observers) observer.progressed(answered);
   }
 }
 

@@ -56,7 +56,7 @@ export async function stop(settings: StopSettings): Promise<void> {
   });
   // With nothing else to say when the work has ended, pending timers get the whole grace.
   if (!server && !tasks && wheel.size > 0) await grace;
-  else await Promise.race([grace, serverDone, drain.untilOnlyRefusedUpgradesAreLeft()]);
+  else await Promise.race([grace, serverDone]);
 
   const timeoutMs = Math.max(graceEnd - clock.now(), 0);
   const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs }));

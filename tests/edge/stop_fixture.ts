@@ -11,12 +11,6 @@ import { HOUR, never, noop, realSleep } from "../support/setup.ts";
 const wheel = new Wheel({ tickMs: 5, coarse: true, linger: true });
 const save = debounce(() => realSleep(150).then(() => console.log("saved.")), HOUR, { wheel });
 
-async function* outlastingStop() {
-  yield new TextEncoder().encode("a");
-  await stopBegun.then(() => realSleep(900));
-  yield new TextEncoder().encode("b");
-}
-
 function refuse(request) {
   Deno.upgradeWebSocket(request);
   return new Response("no", { status: 403 });
@@ -27,10 +21,8 @@ const ROUTES = {
   "/hang": never,
   "/upload": (request) => request.text().then(() => new Response("ok")),
   "/save": () => new Response(save()),
-  "/stream": () => new Response(ReadableStream.from(outlastingStop())),
   "/socket": (request) => echo(request, wheel),
   "/refuse": refuse,
-  "/refuse-at-stop": (request) => stopBegun.then(() => realSleep(20)).then(() => refuse(request)),
 };
 
 function serve(wheel) {
@@ -41,7 +33,11 @@ function serve(wheel) {
     console.log(`began ${pathname}.`);
     return ROUTES[pathname](request);
   }, { ms: HOUR, wheel, watchAfterMs });
-  return Deno.serve(LOOPBACK, handler);
+  return Deno.serve(LOOPBACK, (request, info) => {
+    if (!request.url.endsWith("?after-middleware")) return handler(request, info);
+    console.log("in middleware.");
+    return stopBegun.then(() => realSleep(200)).then(() => handler(request, info));
+  });
 }
 
 const server = serve(wheel);
@@ -49,7 +45,8 @@ const other = serve(new Wheel());
 const { signal, finished } = shutdownOnSignal({
   wheel,
   ...Deno.args.includes("no-server") ? { tasks: { shutdown: noop } } : { server },
-  graceMs: HOUR, // a stop that waits out its grace fails the test, with no need to time it
+  // Otherwise a stop that waits out its grace fails the test, with no need to time it.
+  graceMs: Deno.args.includes("short-grace") ? 1500 : HOUR,
 });
 const stopBegun = new Promise((resolve) => signal.onabort = resolve);
 // The drain begins a tick after the signal.

@@ -67,17 +67,6 @@ async function refusesAndClosesConnection(...args) {
   await server.endsCleanly();
 }
 
-async function endsAfterRefusedUpgrade(path) {
-  await using server = await start();
-  const stream = await server.send(http1, "/stream");
-  const refused = await server.send(http1, path, { headers: UPGRADE_HEADERS });
-  await Promise.all([server.printed("began /stream."), server.printed(`began ${path}.`)]);
-  await server.beginStop();
-  await server.endsCleanly();
-  assert.deepEqual(await statusesOf(refused), [denoIsAtLeast("2.5.2") ? 403 : 101]);
-  assert.equal((await stream.response()).body, "ab");
-}
-
 sideBySide("a stop", {
   async "leaves a server that has another wheel alone"() {
     await using server = await start();
@@ -98,8 +87,16 @@ sideBySide("a stop", {
     refusesAndClosesConnection(),
   "does the same with no server": () => refusesAndClosesConnection("no-server"),
 
-  "ends after a refused upgrade, once a stream has": () => endsAfterRefusedUpgrade("/refuse"),
-  "does the same if the refusal comes later": () => endsAfterRefusedUpgrade("/refuse-at-stop"),
+  async "loses no other request after a refused upgrade"() {
+    await using server = await start("short-grace");
+    const refused = await server.send(http1, "/refuse", { headers: UPGRADE_HEADERS });
+    assert.deepEqual(await statusesOf(refused), [denoIsAtLeast("2.5.2") ? 403 : 101]);
+    const other = await server.send(http1, "/ok?after-middleware");
+    await server.printed("in middleware.");
+    await server.beginStop();
+    assert.deepEqual(await statusesOf(other), [200]);
+    await server.endsCleanly();
+  },
 
   async "lets a debounced save end"() {
     await using server = await start();
