@@ -1,6 +1,7 @@
 import type { InContext } from "../internal/helpers/builtins.ts";
 import { Chains } from "../internal/helpers/chains.ts";
 import { checkDelay, checkFunction, isThenable, refuse } from "../internal/helpers/check.ts";
+import { reportLateCall } from "../internal/helpers/marks.ts";
 import type { Timer } from "../mod.ts";
 import { type Cause, Countdown } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
@@ -134,7 +135,8 @@ export function debounce<T extends unknown[]>(
     }
     if (wheel.closed) {
       takeWaiting();
-      callOnClosedWheel(args);
+      const result = callOnClosedWheel(args);
+      if (isThenable(result)) reportLateCall(wheel, result);
       return;
     }
     const context = wheel.snapshot?.call(undefined);

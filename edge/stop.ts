@@ -1,10 +1,10 @@
 // The steps of a stop, in order. docs/deploy.md lists them.
 
 import { throwAll } from "../internal/helpers/check.ts";
-import { unfinishedCallbacks } from "../internal/helpers/marks.ts";
 import { systemClock, Wheel } from "../mod.ts";
 import { SHUTDOWN_CUTS_BODIES } from "./deno_versions.ts";
 import { Drain } from "./drain.ts";
+import { LastCalls } from "./last_calls.ts";
 import { isHttp2, isUpgraded, mayHaveBody } from "./served_request.ts";
 
 /** How long the last responses and callbacks get. An endless stream would hold a stop for ever. */
@@ -62,14 +62,16 @@ export async function stop(settings: StopSettings): Promise<void> {
   const tasksDone = attempt(() => tasks?.shutdown({ timeoutMs }));
   await Promise.race([tasksDone, pause(timeoutMs + TASKS_MARGIN_MS)]);
 
-  await attempt(() => wheel.shutdown());
+  const lastCalls = new LastCalls(wheel, (error) => errors.push(error));
+  await attempt(() => lastCalls.begin());
   const flush = pause(FLUSH_MS);
-  await Promise.race([flush, Promise.all([serverDone, unfinishedCallbacks(wheel)])]);
+  await Promise.race([flush, serverDone.then(() => lastCalls.untilEnded())]);
   // Nothing tells when a socket's last bytes have left.
   if (inRealTime) await Promise.race([flush, pause(SEND_MS)]);
   await tasksDone;
 
   drain.end();
+  lastCalls.end();
   timers.shutdown({ pending: "cancel" });
   throwAll(errors);
 }

@@ -5,6 +5,7 @@ import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
 import { follow, HOUR, never, noop, setup, throwing } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
+import { captureErrorLog } from "./error_log.ts";
 
 /** Puts a table in the place of the process's signals, on a platform that has only `available`. */
 function fakeSignals(available = ["SIGINT", "SIGTERM"]) {
@@ -237,4 +238,56 @@ Deno.test("an async onTimeout has the last half second too, though there is no s
   signals.send("SIGINT");
   await clock.run(() => finished);
   assert.deepEqual([response.text, clock.now()], ["[object Response]@300", 300]);
+});
+
+/** A wheel to stop, and a way to make debounced saves on it that take 20 ms and then call `end`. */
+function setupSaves(options) {
+  const { clock, wheel, log } = setup(options);
+  const io = new Wheel({ clock });
+  const saving = (end, ms = 20) =>
+    debounce(() => delay(ms, { wheel: io }).then(end), HOUR, { wheel });
+  const { finished } = shutdownOnSignal({ wheel, server: { shutdown: noop } });
+  return { clock, log, saving, finished };
+}
+
+Deno.test("with no onError, finished rejects with each failed save once the others have ended", async () => {
+  using signals = fakeSignals();
+  const { clock, log, saving, finished } = setupSaves();
+  saving(throwing("first"))();
+  saving(throwing("second"), 30)();
+  saving(() => log.push("saved"), 200)();
+  signals.send("SIGTERM");
+  await assert.rejects(clock.run(() => finished), { errors: ["first", "second"] });
+  assert.deepEqual([log, clock.now()], [["saved"], 200]);
+});
+
+Deno.test("a save that a flushed save calls is waited for, and its failure is the stop's", async () => {
+  using signals = fakeSignals();
+  const { clock, saving, finished } = setupSaves();
+  const outcome = follow(clock, finished);
+  saving(saving(throwing("inner")))();
+  signals.send("SIGTERM");
+  await clock.advanceAsync(1000);
+  assert.equal(outcome.text, "inner@40");
+});
+
+Deno.test("with onError, that failure goes there and finished resolves", async () => {
+  using signals = fakeSignals();
+  const errors = [];
+  const { clock, saving, finished } = setupSaves({ onError: (error) => errors.push(error) });
+  saving(saving(throwing("inner")))();
+  signals.send("SIGTERM");
+  await clock.run(() => finished);
+  assert.deepEqual([errors, clock.now()], [["inner"], 40]);
+});
+
+Deno.test("a save that fails after the stop has given up on it is logged", async () => {
+  using signals = fakeSignals();
+  using logged = captureErrorLog();
+  const { clock, saving, finished } = setupSaves();
+  const outcome = follow(clock, finished);
+  saving(throwing("late"), 600)();
+  signals.send("SIGTERM");
+  await clock.advanceAsync(1000);
+  assert.deepEqual([outcome.text, logged.errors], ["undefined@500", ["late"]]);
 });

@@ -1,0 +1,7 @@
+/** Collects what is given to `console.error`, until it is disposed of. */
+export function captureErrorLog() {
+  const original = console.error;
+  const errors = [];
+  console.error = (error) => errors.push(error);
+  return { errors, [Symbol.dispose]: () => console.error = original };
+}
