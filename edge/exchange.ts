@@ -14,7 +14,13 @@ import { signalOf, type Watcher } from "./disconnect.ts";
 import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
 import { closingConnection, type OnTimeout, timeoutResponse } from "./responses.ts";
 import { isUpgraded, mayUpgrade } from "./served_request.ts";
-import { forbidUpgrade, inPlaceOfUpgrade, SWITCHING_PROTOCOLS } from "./upgrade.ts";
+import {
+  acceptedUpgrade,
+  forbidUpgrade,
+  inPlaceOfUpgrade,
+  SWITCHING_PROTOCOLS,
+  watchForUpgrade,
+} from "./upgrade.ts";
 
 /** The status that nginx logs when a client leaves. No client ever sees it. */
 const CLIENT_CLOSED_REQUEST = 499;
@@ -48,6 +54,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     this.info = info;
     this.#route = route;
     this.#mayUpgrade = mayUpgrade(request);
+    if (this.#mayUpgrade) watchForUpgrade(request);
     this.timer = route.wheel.timer<Exchange>(fired, this);
     this.response = new Promise((resolve) => this.#resolve = resolve);
   }
@@ -58,8 +65,9 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   returned(response: Response): void {
     if (this.#state === "answered") return discard(response);
-    if (response?.status === SWITCHING_PROTOCOLS || !this.#isUpgraded()) {
-      return this.#answer(response);
+    if (!this.#isUpgraded()) return this.#answer(response);
+    if (response instanceof Response && response.status === SWITCHING_PROTOCOLS) {
+      return this.#answer(acceptedUpgrade(response));
     }
     this.#answerUpgraded(() => response);
   }

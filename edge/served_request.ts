@@ -9,9 +9,10 @@
 // record of the request is asked first, and the public way is used if the record is not as expected.
 
 /** `InnerRequest` in Deno's ext/http/00_serve.ts. */
-interface RequestRecord {
+export interface RequestRecord {
   [key: symbol]: unknown;
   header?(name: string): string | null;
+  _wantsUpgrade?(...args: unknown[]): { response?: Response } | undefined;
 }
 
 let recordKey: symbol | undefined;
@@ -77,7 +78,8 @@ function upgradedOnRecord(request: Request): boolean | undefined {
   return typeof upgraded === "boolean" ? upgraded : undefined;
 }
 
-function recordOf(request: Request): RequestRecord | undefined {
+/** `undefined` if the request has none. */
+export function recordOf(request: Request): RequestRecord | undefined {
   recordKey ??= symbolOf(request, "request");
   return recordKey && Object(request)[recordKey];
 }

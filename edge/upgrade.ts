@@ -2,8 +2,34 @@
 // gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
 
 import { UPGRADE_WAITS_FOR_RESPONSE } from "./deno_versions.ts";
+import { recordOf, type RequestRecord } from "./served_request.ts";
 
 export const SWITCHING_PROTOCOLS = 101;
+
+/** Where the 101 leaves early, every upgrade returns this one object, and Deno accepts no copy. */
+let sharedUpgradeResponse: Response | undefined;
+
+/** Has an upgrade of this request show the shared response, if that is needed and not yet known. */
+export function watchForUpgrade(request: Request): void {
+  if (UPGRADE_WAITS_FOR_RESPONSE || sharedUpgradeResponse !== undefined) return;
+  const record = recordOf(request);
+  if (record?._wantsUpgrade) record._wantsUpgrade = upgradeAndKeepResponse;
+}
+
+function upgradeAndKeepResponse(
+  this: RequestRecord,
+  ...args: unknown[]
+): { response?: Response } | undefined {
+  const prototype: RequestRecord = Object.getPrototypeOf(this);
+  const upgrade = prototype._wantsUpgrade!.apply(this, args);
+  sharedUpgradeResponse ??= upgrade?.response;
+  return upgrade;
+}
+
+/** The form of a handler's 101 that Deno accepts. A middleware may have copied the original. */
+export function acceptedUpgrade(response: Response): Response {
+  return sharedUpgradeResponse ?? response;
+}
 
 /**
  * Has a later `upgradeWebSocket` throw, as the server may be yet to see the request's answer. It

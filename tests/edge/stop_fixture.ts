@@ -22,6 +22,8 @@ const ROUTES = {
   "/upload": (request) => request.text().then(() => new Response("ok")),
   "/save": () => new Response(save()),
   "/socket": (request) => echo(request, wheel),
+  "/socket-copied": (request) => new Response(null, echo(request, wheel)),
+  "/socket-cloned": (request) => echo(request, wheel).clone(),
   "/refuse": refuse,
 };
 

@@ -98,6 +98,16 @@ sideBySide("a stop", {
     await server.endsCleanly();
   },
 
+  async "closes sockets whose handlers returned a copy of the upgrade's response"() {
+    await using server = await start();
+    await using copied = await echoOn(server.port, "/socket-copied");
+    await using cloned = await echoOn(server.port, "/socket-cloned");
+    await using plain = await echoOn(server.port, "/socket");
+    for (const socket of [copied, cloned, plain]) assert.equal(await socket.echo("ping"), "ping");
+    await server.beginStop();
+    await server.endsCleanly();
+  },
+
   async "lets a debounced save end"() {
     await using server = await start();
     await (await server.send(http1, "/save")).response();
