@@ -14,7 +14,7 @@ export class Drain implements Observer {
   refusing = false;
   readonly #groups: PendingRequests[];
   /** A request that began before the stop is not new, though it may yet reach an inner `withTimeout`. */
-  readonly #begun: Set<ServeInfo | undefined>;
+  readonly #begun: Set<object>;
   readonly #awaited: Set<PendingRequest>;
   #onAnswered: (() => void) | undefined;
 
@@ -22,7 +22,7 @@ export class Drain implements Observer {
   constructor(wheel: Wheel, awaits: (request: Request) => boolean) {
     this.#groups = [...new Set([wheel, wheelIn({})])].map(pendingRequestsOn);
     const pending = this.#groups.flatMap((group) => group.list());
-    this.#begun = new Set(pending.map(({ info }) => info));
+    this.#begun = new Set(pending.flatMap(({ request, info }) => identitiesOf(request, info)));
     this.#awaited = new Set(pending.filter(({ request }) => awaits(request)));
     for (const group of this.#groups) group.observers.add(this);
   }
@@ -40,8 +40,8 @@ export class Drain implements Observer {
     });
   }
 
-  refuses(info: ServeInfo): boolean {
-    return this.refusing && !this.#begun.has(info);
+  refuses(request: Request, info: ServeInfo): boolean {
+    return this.refusing && !identitiesOf(request, info).some((id) => this.#begun.has(id));
   }
 
   answered(item: PendingRequest): void {
@@ -52,4 +52,13 @@ export class Drain implements Observer {
   end(): void {
     for (const group of this.#groups) group.observers.delete(this);
   }
+}
+
+/** What a request is known by. A framework may copy it or its `info`, but not `info.completed`. */
+function identitiesOf(request: Request, info: ServeInfo | undefined): object[] {
+  if (info === undefined) return [request];
+  const { completed } = info;
+  if (!(completed instanceof Promise)) return [request, info];
+  completed.catch(() => {}); // Deno makes it when it is first read, and rejects it if the client leaves
+  return [request, info, completed];
 }

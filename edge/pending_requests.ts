@@ -19,7 +19,7 @@ export interface PendingRequest {
 /** A stop that is under way. */
 export interface Observer {
   /** Whether the request is to be turned away, as a closed listener would. */
-  refuses(info: ServeInfo): boolean;
+  refuses(request: Request, info: ServeInfo): boolean;
   answered(item: PendingRequest): void;
 }
 
@@ -28,8 +28,9 @@ export class PendingRequests {
   readonly observers: Set<Observer> = new Set();
   #newest: PendingRequest | undefined;
 
-  refuses(info: ServeInfo): boolean {
-    return this.observers.size > 0 && [...this.observers].some((stop) => stop.refuses(info));
+  refuses(request: Request, info: ServeInfo): boolean {
+    if (this.observers.size === 0) return false;
+    return [...this.observers].some((stop) => stop.refuses(request, info));
   }
 
   add(item: PendingRequest): void {

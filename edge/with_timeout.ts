@@ -78,7 +78,7 @@ export function withTimeout<Info = any>(
   return (request, info) => {
     const serveInfo = asServeInfo(info);
     const served = serveInfo !== undefined;
-    if (wheel.closed || (served && pendingRequests.refuses(serveInfo))) {
+    if (wheel.closed || (served && pendingRequests.refuses(request, serveInfo))) {
       const response = timeoutResponse(onTimeout, request, "shutdown");
       return served ? closingConnection(response) : Promise.resolve(response);
     }

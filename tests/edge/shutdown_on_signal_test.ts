@@ -170,20 +170,30 @@ Deno.test("a stop waits for and refuses requests on its wheel and the shared one
   );
 });
 
-Deno.test("a request that began before a stop may still enter an inner withTimeout", async () => {
-  using signals = fakeSignals();
-  const { clock, wheel, tasks } = setupTasks();
-  const inner = withTimeout(() => new Response(), { ms: HOUR, wheel });
-  const outer = withTimeout(async (request, { info }) => {
-    await delay(100, { wheel });
-    return inner(request, info);
-  }, { ms: HOUR, wheel });
-  const { finished } = shutdownOnSignal({ wheel, tasks });
-  const response = serve(outer);
-  signals.send("SIGINT");
-  await clock.run(() => finished);
-  assert.equal((await response).status, 200);
-});
+for (
+  const [given, passOn] of Object.entries({
+    "the same arguments": (request, info) => [request, info],
+    "a copy of info": (request, info) => [request, { ...info }],
+    "copies of both": (request, info) => [new Request(request), { ...info }],
+    "a stand-in for info": (request) => [request, { completed: never() }],
+  })
+) {
+  Deno.test(`a request that began before a stop may enter an inner withTimeout, with ${given}`, async () => {
+    using signals = fakeSignals();
+    const { clock, wheel, tasks } = setupTasks();
+    const inner = withTimeout(() => new Response(), { ms: HOUR, wheel });
+    const outer = withTimeout(async (request, { info }) => {
+      await delay(100, { wheel });
+      return inner(...passOn(request, info));
+    }, { ms: HOUR, wheel });
+    const { finished } = shutdownOnSignal({ wheel, tasks });
+    const begun = serve(outer);
+    signals.send("SIGINT");
+    const fresh = serve(inner);
+    await clock.run(() => finished);
+    assert.deepEqual([(await begun).status, (await fresh).status], [200, 503]);
+  });
+}
 
 Deno.test("with no server, new requests are still refused while the tasks drain", async () => {
   using signals = fakeSignals();
