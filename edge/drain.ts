@@ -8,6 +8,11 @@ import {
   type ServeInfo,
 } from "./pending_requests.ts";
 
+interface Wait {
+  readonly left: Set<PendingRequest>;
+  resolve(): void;
+}
+
 /** One stop's view of the requests under `withTimeout`: those of its wheel, and of the shared one. */
 export class Drain implements Observer {
   /** While this is set, new requests are turned away. */
@@ -15,29 +20,25 @@ export class Drain implements Observer {
   readonly #groups: PendingRequests[];
   /** A request that began before the stop is not new, though it may yet reach an inner `withTimeout`. */
   readonly #begun: Set<object>;
-  readonly #awaited: Set<PendingRequest>;
-  #onAnswered: (() => void) | undefined;
+  readonly #waits: Set<Wait> = new Set();
 
-  /** @param awaits Picks, from the requests that are pending now, those to wait for. */
-  constructor(wheel: Wheel, awaits: (request: Request) => boolean) {
+  constructor(wheel: Wheel) {
     this.#groups = [...new Set([wheel, wheelIn({})])].map(pendingRequestsOn);
-    const pending = this.#groups.flatMap((group) => group.list());
-    this.#begun = new Set(pending.flatMap(({ request, info }) => identitiesOf(request, info)));
-    this.#awaited = new Set(pending.filter(({ request }) => awaits(request)));
+    this.#begun = new Set(
+      this.pending().flatMap(({ request, info }) => identitiesOf(request, info)),
+    );
     for (const group of this.#groups) group.observers.add(this);
   }
 
-  /** Whether a request that was picked is still without an answer. */
-  get waiting(): boolean {
-    return this.#awaited.size > 0;
+  /** The requests that have no answer yet. */
+  pending(): PendingRequest[] {
+    return this.#groups.flatMap((group) => group.list());
   }
 
-  /** Resolves when each request that was picked has its answer. */
-  untilAnswered(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#onAnswered = resolve;
-      if (!this.waiting) resolve();
-    });
+  /** Resolves when each of these requests has its answer. By default, all that are pending now. */
+  untilAnswered(requests: PendingRequest[] = this.pending()): Promise<void> {
+    if (requests.length === 0) return Promise.resolve();
+    return new Promise((resolve) => this.#waits.add({ left: new Set(requests), resolve }));
   }
 
   refuses(request: Request, info: ServeInfo): boolean {
@@ -45,8 +46,10 @@ export class Drain implements Observer {
   }
 
   answered(item: PendingRequest): void {
-    this.#awaited.delete(item);
-    if (!this.waiting) this.#onAnswered?.();
+    for (const { left, resolve } of this.#waits) {
+      left.delete(item);
+      if (left.size === 0) resolve();
+    }
   }
 
   end(): void {

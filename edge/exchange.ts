@@ -4,7 +4,8 @@
 //             disconnect, and those also abort its signal.
 //   overdue   The time ran out after an upgrade, so the signal has aborted but only the handler can
 //             complete the handshake. Its end answers.
-//   answered  Whatever comes now is dropped.
+//   answered  Whatever comes now is dropped. A stop still waits while an async `onTimeout` makes
+//             the response.
 
 import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watch.ts";
 import { errorFor } from "../async/errors.ts";
@@ -136,11 +137,13 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     const safe = inPlaceOfUpgrade(response);
     if (safe) this.#resolve(safe);
     else discard(response);
+    this.#route.pendingRequests.delete(this);
   }
 
   #answer(response: Response | Promise<Response>): void {
     this.#close();
     this.#resolve(response);
+    this.#route.pendingRequests.deleteAfter(this, response);
   }
 
   #close(): void {
@@ -148,7 +151,6 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     this.timer.stop();
     this.watchTimer?.stop();
     if (this.#clientSignal) unwatchAbort(this.#clientSignal, this);
-    this.#route.pendingRequests.delete(this);
   }
 }
 

@@ -51,6 +51,20 @@ export class PendingRequests {
     for (const observer of this.observers) observer.answered(item);
   }
 
+  /** Deletes the item once it has its response, which an async `onTimeout` may still be making. */
+  deleteAfter(item: PendingRequest, response: Response | Promise<Response>): void {
+    if (!(response instanceof Promise)) return this.delete(item);
+    const done = (): void => this.delete(item);
+    response.then(done, done);
+  }
+
+  /** Lists a request that was turned away, until it has its response. */
+  addRefused(request: Request, info: ServeInfo, response: Promise<Response>): void {
+    const item: PendingRequest = { request, info, older: undefined, newer: undefined };
+    this.add(item);
+    this.deleteAfter(item, response);
+  }
+
   list(): PendingRequest[] {
     const items: PendingRequest[] = [];
     for (let item = this.#newest; item; item = item.older) items.push(item);

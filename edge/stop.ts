@@ -42,12 +42,13 @@ export async function stop(settings: StopSettings): Promise<void> {
   const graceEnd = clock.now() + graceMs;
   const grace = pause(graceMs);
 
-  // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
-  const drain = new Drain(wheel, server ? hurtByShutdown : () => true);
+  const drain = new Drain(wheel);
   const serverDone = attempt(async () => {
     drain.refusing = true;
-    if (drain.waiting) {
-      await Promise.race([drain.untilAnswered(), grace]);
+    // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
+    const awaited = drain.pending().filter(({ request }) => !server || hurtByShutdown(request));
+    if (awaited.length > 0) {
+      await Promise.race([drain.untilAnswered(awaited), grace]);
       await pause(SEND_MS);
     }
     if (!server) return;
@@ -65,7 +66,8 @@ export async function stop(settings: StopSettings): Promise<void> {
   const lastCalls = new LastCalls(wheel, (error) => errors.push(error));
   await attempt(() => lastCalls.begin());
   const flush = pause(FLUSH_MS);
-  await Promise.race([flush, serverDone.then(() => lastCalls.untilEnded())]);
+  const lastAnswers = serverDone.then(() => drain.untilAnswered());
+  await Promise.race([flush, lastAnswers.then(() => lastCalls.untilEnded())]);
   // Nothing tells when a socket's last bytes have left.
   if (inRealTime) await Promise.race([flush, pause(SEND_MS)]);
   await tasksDone;

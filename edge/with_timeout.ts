@@ -80,7 +80,10 @@ export function withTimeout<Info = any>(
     const served = serveInfo !== undefined;
     if (wheel.closed || (served && pendingRequests.refuses(request, serveInfo))) {
       const response = timeoutResponse(onTimeout, request, "shutdown");
-      return served ? closingConnection(response) : Promise.resolve(response);
+      if (!served) return Promise.resolve(response);
+      const refusal = closingConnection(response);
+      pendingRequests.addRefused(request, serveInfo, refusal);
+      return refusal;
     }
     const exchange = new Exchange(request, serveInfo, route);
     try {

@@ -301,3 +301,38 @@ Deno.test("a save that fails after the stop has given up on it is logged", async
   await clock.advanceAsync(1000);
   assert.deepEqual([outcome.text, logged.errors], ["undefined@500", ["late"]]);
 });
+
+for (
+  const [when, ms, sentAt, stopAt, answeredAt] of [
+    ["was called before a stop", 100, 0, 150, 400],
+    ["is called during a stop", 100, 0, 50, 400],
+    ["answers a request that a stop refuses", HOUR, 20, 0, 320],
+  ]
+) {
+  Deno.test(`an async onTimeout that ${when} is waited for`, async () => {
+    using signals = fakeSignals();
+    const { clock, wheel } = setup();
+    const other = new Wheel({ clock });
+    const onTimeout = () => delay(300, { wheel: other }).then(() => new Response());
+    const handler = withTimeout(never, { ms, wheel, onTimeout });
+    const tasks = { shutdown: () => delay(30, { wheel: other }) };
+    const { finished } = shutdownOnSignal({ wheel, tasks });
+    let response;
+    other.after(sentAt, () => response = follow(clock, serve(handler)));
+    other.after(stopAt, () => signals.send("SIGINT"));
+    const atFinish = await clock.run(() => finished.then(() => response.text));
+    assert.equal(atFinish, `[object Response]@${answeredAt}`);
+  });
+}
+
+Deno.test("an onTimeout that has failed does not hold a later stop", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks } = setupTasks();
+  const handler = withTimeout(never, { ms: 100, wheel, onTimeout: () => Promise.reject("boom") });
+  const response = follow(clock, serve(handler));
+  await clock.advanceAsync(100);
+  const { finished } = shutdownOnSignal({ wheel, tasks });
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.deepEqual([response.text, clock.now()], ["boom@100", 100]);
+});
