@@ -54,6 +54,8 @@ export async function stop(settings: StopSettings): Promise<void> {
     if (!server) return;
     drain.refusing = false; // what still comes had reached the server before its listener closed
     await server.shutdown();
+    // The server does not wait for a handler whose request something else has answered.
+    await drain.untilAnswered();
   });
   // With nothing else to say when the work has ended, pending timers get the whole grace.
   if (!server && !tasks && wheel.size > 0) await grace;

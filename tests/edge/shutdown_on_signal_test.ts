@@ -336,3 +336,20 @@ Deno.test("an onTimeout that has failed does not hold a later stop", async () =>
   await clock.run(() => finished);
   assert.deepEqual([response.text, clock.now()], ["boom@100", 100]);
 });
+
+for (const [workMs, status, endedAt] of [[400, 200, 400], [HOUR, 503, 4000]]) {
+  Deno.test(`a handler of ${workMs} ms has the grace, though the server has drained without it`, async () => {
+    using signals = fakeSignals();
+    const { clock, wheel, tasks } = setupTasks();
+    const other = new Wheel({ clock });
+    const work = () => delay(workMs, { wheel: other }).then(() => new Response());
+    const handler = withTimeout(work, { ms: HOUR, wheel, watchAfterMs: Infinity });
+    // With a Host header it is an HTTP/1.1 GET, which `server.shutdown()` does not have to wait for.
+    const request = new Request("http://localhost/", { headers: { host: "localhost" } });
+    const response = handler(request, { completed: never() });
+    const { finished } = shutdownOnSignal({ wheel, tasks, server: { shutdown: noop } });
+    signals.send("SIGINT");
+    await clock.run(() => finished);
+    assert.deepEqual([(await response).status, clock.now()], [status, endedAt]);
+  });
+}
