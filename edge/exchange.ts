@@ -13,8 +13,8 @@ import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
 import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
-import { closingConnection, type OnTimeout, timeoutResponse } from "./responses.ts";
-import { isUpgraded, mayUpgrade } from "./served_request.ts";
+import { closingConnection, loggedFailure, type OnTimeout, timeoutResponse } from "./responses.ts";
+import { isClosed, isUpgraded, mayUpgrade } from "./served_request.ts";
 import {
   acceptedUpgrade,
   forbidUpgrade,
@@ -75,7 +75,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   threw(error: unknown): void {
     if (this.#state === "answered") return;
-    if (!this.#isUpgraded()) return this.#answer(Promise.reject(error));
+    if (!this.#isUpgraded()) return this.#fail(error);
     const overdue = this.#state === "overdue";
     this.#answerUpgraded(() => overdue ? this.#timeoutResponse() : Promise.reject(error));
   }
@@ -117,6 +117,12 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     return this.info && this.#overdueBy === "shutdown" ? closingConnection(response) : response;
   }
 
+  #fail(error: unknown): void {
+    // If something else has answered, nothing may be waiting for this, and it would end the process.
+    if (isClosed(this.request)) this.response.catch(console.error);
+    this.#answer(Promise.reject(error));
+  }
+
   #answerInstead(response: Response | Promise<Response>): void {
     if (this.#mayUpgrade) forbidUpgrade(this.request);
     this.#answer(response);
@@ -131,8 +137,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
       if (!(given instanceof Response)) throw new TypeError("The handler gave no Response");
       response = new Response(given.body, given);
     } catch (error) {
-      console.error(error);
-      response = new Response("Internal Server Error", { status: 500 });
+      response = loggedFailure(error);
     }
     const safe = inPlaceOfUpgrade(response);
     if (safe) this.#resolve(safe);

@@ -1,5 +1,6 @@
 // The responses that `withTimeout` gives in a handler's place.
 
+import { isNamed } from "../async/errors.ts";
 import type { FireReason } from "../mod.ts";
 import { isClosed } from "./served_request.ts";
 
@@ -9,8 +10,21 @@ export function defaultOnTimeout(_request: Request, reason: FireReason): Respons
   return reason === "due" ? new Response("Gateway Timeout", { status: 504 }) : unavailable();
 }
 
-export function unavailable(): Response {
+function unavailable(): Response {
   return new Response("Service Unavailable", { status: 503 });
+}
+
+/** For an error that cannot go to the server's `onError`. */
+export function loggedFailure(error: unknown): Response {
+  console.error(error);
+  return new Response("Internal Server Error", { status: 500 });
+}
+
+/** The answer when a request's deadline could not be set, since `ms` failed or the wheel is full. */
+export function withoutDeadline(request: Request, error: unknown): Promise<Response> {
+  if (isNamed(error, "WheelFullError")) return Promise.resolve(unavailable());
+  // As with `onTimeout` below, nothing may be waiting for the result of a closed request.
+  return isClosed(request) ? Promise.resolve(loggedFailure(error)) : Promise.reject(error);
 }
 
 /** Has the client take its next request elsewhere. Deno drops the header over HTTP/2. */

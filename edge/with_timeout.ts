@@ -1,11 +1,15 @@
-import { isNamed } from "../async/errors.ts";
 import { wheelIn } from "../async/options.ts";
 import { checkDelay, checkFunction } from "../internal/helpers/check.ts";
 import type { FireReason, Wheel } from "../mod.ts";
 import { planWatch } from "./disconnect.ts";
 import { Exchange, type Route } from "./exchange.ts";
 import { asServeInfo, pendingRequestsOn } from "./pending_requests.ts";
-import { closingConnection, defaultOnTimeout, timeoutResponse, unavailable } from "./responses.ts";
+import {
+  closingConnection,
+  defaultOnTimeout,
+  timeoutResponse,
+  withoutDeadline,
+} from "./responses.ts";
 
 /** What a handler under {@linkcode withTimeout} gets beside its request. */
 export interface HandlerContext<Info> {
@@ -89,9 +93,7 @@ export function withTimeout<Info = any>(
     try {
       exchange.timer.reset(typeof ms === "function" ? ms(request) : ms);
     } catch (error) {
-      return isNamed(error, "WheelFullError")
-        ? Promise.resolve(unavailable())
-        : Promise.reject(error);
+      return withoutDeadline(request, error);
     }
     try {
       if (served) pendingRequests.add(exchange);

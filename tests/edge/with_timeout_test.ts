@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { withTimeout } from "@tickwheel/tickwheel/edge";
+import { LOOPBACK } from "../support/http.ts";
 import {
   follow,
   never,
@@ -12,6 +13,7 @@ import {
   spyController,
   throwing,
 } from "../support/setup.ts";
+import { captureErrorLog } from "./error_log.ts";
 
 /** Sends one request to `handler` under a 100 ms deadline. */
 function send(handler, options = {}, wheelOptions = {}) {
@@ -219,3 +221,45 @@ for (const coarse of [false, true]) {
     });
   }
 }
+
+/** The arguments of a request that a real server has answered, and so closed. */
+async function answeredRequest() {
+  let args;
+  await using server = Deno.serve(LOOPBACK, (request, info) => {
+    args = [request, info];
+    return new Response("ack");
+  });
+  await (await fetch(`http://127.0.0.1:${server.addr.port}/`)).text();
+  return args;
+}
+
+Deno.test("an ms function that reads a request which was answered from outside has its error logged", async () => {
+  using logged = captureErrorLog();
+  const { wheel, log, note } = setup();
+  const ms = (request) => Number(request.headers.get("budget"));
+  const response = await withTimeout(note("called"), { ms, wheel })(...await answeredRequest());
+  assert.deepEqual([response.status, log, wheel.size], [500, [], 0]);
+  assert.match(String(logged.errors), /^TypeError: Request closed$/);
+});
+
+Deno.test("a handler that reads such a request rejects, but not as an unhandled rejection", async () => {
+  using logged = captureErrorLog();
+  const { clock, wheel } = setup();
+  const read = (request) => new Response(request.headers.get("accept"));
+  const handler = withTimeout(read, { ms: 100, wheel, watchAfterMs: Infinity });
+  const response = handler(...await answeredRequest());
+  await clock.advanceAsync(1);
+  await realSleep(1); // an unhandled rejection is reported at the end of a turn
+  assert.match(String(logged.errors), /^TypeError: Request closed$/);
+  await assert.rejects(response, /Request closed/);
+});
+
+Deno.test("for an open request, a failure of ms or the handler is only a rejection", async () => {
+  using logged = captureErrorLog();
+  const { wheel } = setup();
+  const request = new Request("http://localhost/", { method: "POST", body: "unread" });
+  const failure = new Error("boom");
+  await assert.rejects(withTimeout(never, { ms: throwing(failure), wheel })(request), failure);
+  await assert.rejects(withTimeout(throwing(failure), { ms: 100, wheel })(request), failure);
+  assert.deepEqual([logged.errors, await request.text()], [[], "unread"]);
+});
