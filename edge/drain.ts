@@ -60,8 +60,17 @@ export class Drain implements Observer {
 /** What a request is known by. A framework may copy it or its `info`, but not `info.completed`. */
 function identitiesOf(request: Request, info: ServeInfo | undefined): object[] {
   if (info === undefined) return [request];
-  const { completed } = info;
-  if (!(completed instanceof Promise)) return [request, info];
-  completed.catch(() => {}); // Deno makes it when it is first read, and rejects it if the client leaves
-  return [request, info, completed];
+  const completed = completedOf(info);
+  return completed ? [request, info, completed] : [request, info];
+}
+
+function completedOf(info: ServeInfo): Promise<unknown> | undefined {
+  try {
+    const { completed } = info;
+    if (!(completed instanceof Promise)) return undefined;
+    completed.catch(() => {}); // Deno makes it at the first read, and may reject it
+    return completed;
+  } catch {
+    return undefined; // a framework's getter may have no `info` behind it
+  }
 }

@@ -353,3 +353,15 @@ for (const [workMs, status, endedAt] of [[400, 200, 400], [HOUR, 503, 4000]]) {
     assert.deepEqual([(await response).status, clock.now()], [status, endedAt]);
   });
 }
+
+Deno.test("a stop runs though the info of a request cannot be read", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel, tasks } = setupTasks();
+  const work = () => delay(100, { wheel }).then(() => new Response());
+  const info = Object.defineProperty({}, "completed", { get: throwing("no info") });
+  const response = serve(withTimeout(work, { ms: HOUR, wheel }), info);
+  const { finished } = shutdownOnSignal({ wheel, tasks });
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.equal((await response).status, 200);
+});
