@@ -39,6 +39,8 @@ export interface ShutdownHandle extends SignalShutdown {
  * wheel fire what is left. A second signal does not cut that short. A signal that the platform lacks
  * is skipped. It does not keep the process alive, and does not exit it.
  *
+ * @typeParam Handle Leave it out. TypeScript ignores a type parameter when it compares overloads,
+ * so a stub of this function needs no `signal`.
  * @throws {TypeError | RangeError} If an option is not valid, or the runtime is not Deno.
  *
  * @example
@@ -56,6 +58,11 @@ export interface ShutdownHandle extends SignalShutdown {
  * }
  * ```
  */
+export function shutdownOnSignal<Handle extends ShutdownHandle = ShutdownHandle>(
+  options: ShutdownOnSignalOptions,
+): Handle;
+/** The signature that `ReturnType` sees, and that a stub of this function has to meet. */
+export function shutdownOnSignal(options: ShutdownOnSignalOptions): SignalShutdown;
 export function shutdownOnSignal(options: ShutdownOnSignalOptions): ShutdownHandle {
   const { wheel, server, tasks, graceMs = 4000, delayMs = 0 } = checkObject("options", options);
   const settings: StopSettings = {

@@ -75,3 +75,7 @@ same<edge.WithTimeoutOptions, {
   onTimeout?: (request: Request, reason: core.FireReason) => Response | Promise<Response>;
   watchAfterMs?: number;
 }>();
+
+const stopped = { finished: Promise.resolve(), [Symbol.dispose]() {} };
+is<typeof edge.shutdownOnSignal>(() => stopped);
+is<ReturnType<typeof edge.shutdownOnSignal>>(stopped);

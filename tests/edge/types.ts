@@ -21,3 +21,11 @@ Deno.serve(withTimeout((_, { info }) => new Response(info.address), { ms: 1 }));
 const shutdown = shutdownOnSignal({ wheel: some<Wheel>() });
 is<AbortSignal>(shutdown.signal);
 is<SignalShutdown>(shutdown);
+// @ts-expect-error It has no such member.
+shutdown.other;
+const { signal, finished } = shutdownOnSignal({ wheel: some<Wheel>() });
+is<[AbortSignal, Promise<void>]>([signal, finished]);
+// @ts-expect-error It is a signal, and not `any`.
+is<string>(signal);
+// @ts-expect-error There is no such option.
+shutdownOnSignal({ wheel: some<Wheel>(), grace: 1 });
