@@ -1,8 +1,7 @@
 // All that the kit knows of the private parts of Deno's `node:timers` handles, as they are from 2.2
 // to 2.9. See ext/node/polyfills/internal/timers.mjs in Deno's source.
 
-import { type HostFunction, realClearTimeout, realTimersModule } from "../clock/real.ts";
-import type { Timeout } from "./fake_timeout.ts";
+import { type HostFunction, realClearTimeout, really, realTimersModule } from "../clock/real.ts";
 
 export interface Handle {
   _onTimeout: HostFunction;
@@ -14,6 +13,17 @@ export interface Handle {
   /** From 2.7. */
   _repeat?: boolean;
   _timer?: unknown;
+  hasRef(): boolean;
+  unref(): void;
+  close(): void;
+}
+
+/** The handle of a fake timer. */
+interface Timeout {
+  refresh(): void;
+  close(): void;
+  ref(): void;
+  unref(): void;
   hasRef(): boolean;
 }
 
@@ -41,6 +51,42 @@ export function findStarter(): Starter | undefined {
   return isKnown && handle._destroyed && key
     ? { prototype, key, start: prototype[key] }
     : undefined;
+}
+
+/** An entry in Deno's table of ids that has no real timer behind it. */
+export interface Listing {
+  readonly id: number;
+  /** Called when one of Deno's own clears is given the id. */
+  onClear: (() => void) | undefined;
+  end(): void;
+}
+
+let knownStarter: Starter | undefined;
+
+/** Gives nothing on another runtime, or if the handles are not as this file expects. */
+export function newListing(): Listing | undefined {
+  if (!("Deno" in globalThis) || !realTimersModule) return undefined;
+  knownStarter ??= really(findStarter);
+  if (!knownStarter) return undefined;
+  const { setInterval, clearInterval } = realTimersModule;
+  const handle = really(() => setInterval(complain, 1)) as Handle;
+  if (Object.getPrototypeOf(handle) !== knownStarter.prototype) {
+    clearInterval(handle); // it is a mock's
+    return undefined;
+  }
+  const listing: Listing = {
+    id: Number(handle),
+    onClear: undefined,
+    end(): void {
+      listing.onClear = undefined;
+      if ("_timer" in handle) handle.close();
+      else clearInterval(handle);
+    },
+  };
+  handle.unref();
+  stopRealTimer(handle, listing.id);
+  Object.defineProperty(handle, "_destroyed", { get: () => false, set: () => listing.onClear?.() });
+  return listing;
 }
 
 /** The fake timer that each handle stands for. */

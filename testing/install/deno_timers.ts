@@ -8,6 +8,7 @@ import type { Timeline } from "../clock/timeline.ts";
 import { adopt, findStarter, type Handle, repeats, type Starter } from "./deno_handles.ts";
 import { Timeout } from "./fake_timeout.ts";
 import { HostTimer } from "./host_timer.ts";
+import { suspendNodeTestMock } from "./node_test_mock.ts";
 import { Patches } from "./patches.ts";
 
 /** Deno's own frames come before the user's. */
@@ -30,6 +31,7 @@ export function takeOverHandles(
   if (!("Deno" in globalThis) || !realTimersModule) return;
   const fakesPackages = fake.globals && !hasNodeTimers();
   if (!fakesPackages && !fake.module) return;
+  suspendNodeTestMock(patches);
   const way = wayIn ??= really(findWayIn);
   if (!way) return warnOnce();
 

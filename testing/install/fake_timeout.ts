@@ -36,7 +36,7 @@ export class Timeout {
   }
 
   [Symbol.toPrimitive](): number {
-    return this.#timer.takeId();
+    return this.#timer.takeListedId();
   }
 
   [Symbol.dispose](): void {

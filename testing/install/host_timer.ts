@@ -4,6 +4,7 @@ import { REFRESH_TAKES_CONTEXT } from "../clock/deno_versions.ts";
 import type { Origin } from "../clock/origin.ts";
 import type { HostFunction } from "../clock/real.ts";
 import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
+import { type Listing, newListing } from "./deno_handles.ts";
 import { timerContext } from "./timer_context.ts";
 import { newId, TimerIds } from "./timer_ids.ts";
 
@@ -28,6 +29,7 @@ export class HostTimer implements FakeAlarm {
   readonly #ms: number;
   #inContext: InContext = timerContext();
   #id: number | undefined;
+  #listing: Listing | undefined;
   #cleared = false;
 
   constructor(
@@ -55,9 +57,24 @@ export class HostTimer implements FakeAlarm {
     return this.#id;
   }
 
+  /**
+   * A number that Deno's own clears know too. They turn a handle into its number, so they know that
+   * as well. As on Deno, a timer that has fired and is refreshed gets a new one.
+   */
+  takeListedId(): number {
+    const isWaiting = this.index >= 0;
+    if (isWaiting) this.#listing ??= newListing();
+    if (!this.#listing) return this.takeId();
+    const { id } = this.#listing;
+    this.#id ??= id;
+    timerIds.add(id, this);
+    this.#listing.onClear = clearerOf(id);
+    return id;
+  }
+
   ring(): boolean {
     if (this.kind === "setInterval") this.#start();
-    else if (this.#id !== undefined) timerIds.delete(this.#id);
+    else this.#releaseId();
     this.#inContext(() => this.#callback.apply(this.receiver, this.#args ?? []));
     return true;
   }
@@ -71,7 +88,16 @@ export class HostTimer implements FakeAlarm {
   clear(): void {
     this.#cleared = true;
     this.#timeline.clear(this);
-    if (this.#id !== undefined) timerIds.delete(this.#id);
+    this.#releaseId();
+  }
+
+  #releaseId(): void {
+    if (this.#id === undefined) return;
+    timerIds.delete(this.#id);
+    if (!this.#listing) return;
+    timerIds.delete(this.#listing.id);
+    this.#listing.end();
+    this.#listing = undefined;
   }
 
   #start(): void {
@@ -81,6 +107,11 @@ export class HostTimer implements FakeAlarm {
     this.#timeline.set(this, now + ms);
     if (this.#id !== undefined) timerIds.add(this.#id, this);
   }
+}
+
+/** It holds the number alone, so that Deno's table does not keep a clock from being collected. */
+function clearerOf(id: number): () => void {
+  return () => timerIds.find(id)?.clear();
 }
 
 /** Reads a delay as hosts do: whole milliseconds, with nonsense as 0 and an overflow as 1. */

@@ -147,13 +147,13 @@ Deno.test("a fake timer is cleared by its number under any later install", () =>
   }
 });
 
-Deno.test("after the uninstall, the host's clearTimeout leaves a fake timer on its clock", () => {
+Deno.test("after the uninstall, the host's clearTimeout knows a fake handle, but no bare number", () => {
   const clock = new FakeClock();
   const installed = clock.install();
   const handle = setTimeout(noop, 10);
   installed.uninstall();
   clearTimeout(handle);
-  assert.equal(clock.pending().length, 1);
+  assert.equal(clock.pending().length, typeof handle === "object" ? 0 : 1);
 });
 
 Deno.test("a timer that is left pending does not keep its clock from being collected", async () => {
