@@ -35,8 +35,13 @@ export class Drain implements Observer {
     return this.#groups.flatMap((group) => group.list());
   }
 
-  /** Resolves when each of these requests has its answer. By default, all that are pending now. */
-  untilAnswered(requests: PendingRequest[] = this.pending()): Promise<void> {
+  /** Resolves when each request that is pending now has its answer, but for those that are overdue. */
+  untilRestAnswered(): Promise<void> {
+    return this.untilAnswered(this.pending().filter(({ overdue }) => !overdue));
+  }
+
+  /** Resolves when each of these requests has its answer. */
+  untilAnswered(requests: PendingRequest[]): Promise<void> {
     if (requests.length === 0) return Promise.resolve();
     return new Promise((resolve) => this.#waits.add({ left: new Set(requests), resolve }));
   }

@@ -60,6 +60,10 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     this.response = new Promise((resolve) => this.#resolve = resolve);
   }
 
+  get overdue(): boolean {
+    return this.#state === "overdue";
+  }
+
   reset(ms?: number): boolean {
     return this.timer.pending && this.timer.reset(ms);
   }
@@ -76,7 +80,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   threw(error: unknown): void {
     if (this.#state === "answered") return;
     if (!this.#isUpgraded()) return this.#fail(error);
-    const overdue = this.#state === "overdue";
+    const { overdue } = this;
     this.#answerUpgraded(() => overdue ? this.#timeoutResponse() : Promise.reject(error));
   }
 

@@ -12,6 +12,8 @@ export interface ServeInfo {
 export interface PendingRequest {
   readonly request: Request;
   readonly info: ServeInfo | undefined;
+  /** Its time ran out after an upgrade, and its handler may never end. */
+  readonly overdue: boolean;
   older: PendingRequest | undefined;
   newer: PendingRequest | undefined;
 }
@@ -60,7 +62,13 @@ export class PendingRequests {
 
   /** Lists a request that was turned away, until it has its response. */
   addRefused(request: Request, info: ServeInfo, response: Promise<Response>): void {
-    const item: PendingRequest = { request, info, older: undefined, newer: undefined };
+    const item: PendingRequest = {
+      request,
+      info,
+      overdue: false,
+      older: undefined,
+      newer: undefined,
+    };
     this.add(item);
     this.deleteAfter(item, response);
   }

@@ -55,7 +55,7 @@ export async function stop(settings: StopSettings): Promise<void> {
     drain.refusing = false; // what still comes had reached the server before its listener closed
     await server.shutdown();
     // The server does not wait for a handler whose request something else has answered.
-    await drain.untilAnswered();
+    await drain.untilRestAnswered();
   });
   // With nothing else to say when the work has ended, pending timers get the whole grace.
   if (!server && !tasks && wheel.size > 0) await grace;
@@ -68,7 +68,7 @@ export async function stop(settings: StopSettings): Promise<void> {
   const lastCalls = new LastCalls(wheel, (error) => errors.push(error));
   await attempt(() => lastCalls.begin());
   const flush = pause(FLUSH_MS);
-  const lastAnswers = serverDone.then(() => drain.untilAnswered());
+  const lastAnswers = serverDone.then(() => drain.untilRestAnswered());
   await Promise.race([flush, lastAnswers.then(() => lastCalls.untilEnded())]);
   // Nothing tells when a socket's last bytes have left.
   if (inRealTime) await Promise.race([flush, pause(SEND_MS)]);

@@ -24,16 +24,22 @@ const ROUTES = {
   "/socket": (request) => echo(request, wheel),
   "/socket-copied": (request) => new Response(null, echo(request, wheel)),
   "/socket-cloned": (request) => echo(request, wheel).clone(),
+  "/upgrade-and-hang": (request, { reset }) => {
+    Deno.upgradeWebSocket(request);
+    reset(0);
+    return never();
+  },
   "/refuse": refuse,
 };
 
 function serve(wheel) {
   const watchAfterMs = Deno.args.includes("watch-at-once") ? 0 : undefined;
-  const handler = withTimeout((request, { signal }) => {
+  const handler = withTimeout((request, context) => {
+    const { signal } = context;
     const { pathname } = new URL(request.url);
     signal.onabort = () => console.log(`aborted ${signal.reason.name}.`);
     console.log(`began ${pathname}.`);
-    return ROUTES[pathname](request);
+    return ROUTES[pathname](request, context);
   }, { ms: HOUR, wheel, watchAfterMs });
   return Deno.serve(LOOPBACK, (request, info) => {
     if (!request.url.endsWith("?after-middleware")) return handler(request, info);

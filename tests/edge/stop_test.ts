@@ -108,6 +108,15 @@ sideBySide("a stop", {
     await server.endsCleanly();
   },
 
+  async "gives no grace of its own to an upgraded handler that is past its deadline"() {
+    if (denoIsAtLeast("2.5.2")) return; // the server itself waits for that handler
+    await using server = await start();
+    await server.send(http1, "/upgrade-and-hang", { headers: UPGRADE_HEADERS });
+    await server.printed("aborted TimeoutError.");
+    await server.beginStop();
+    await server.endsCleanly();
+  },
+
   async "lets a debounced save end"() {
     await using server = await start();
     await (await server.send(http1, "/save")).response();
