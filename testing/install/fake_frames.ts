@@ -10,23 +10,40 @@ const FRAME_MS = 16;
 /** For each callback that waits for its frame, the way to take it off its clock. */
 const frameIds = new TimerIds<() => void>();
 
+interface Frame {
+  readonly due: number;
+  /** When its first callback ran. */
+  stamp?: number;
+}
+
+/** On each timeline, the frame that was last requested. */
+const lastFrames = new WeakMap<Timeline, Frame>();
+
+function nextFrame(timeline: Timeline): Frame {
+  const due = (Math.floor(timeline.now / FRAME_MS) + 1) * FRAME_MS;
+  if (lastFrames.get(timeline)?.due !== due) lastFrames.set(timeline, { due });
+  return lastFrames.get(timeline)!;
+}
+
 /** A frame comes at each multiple of 16 ms, and its callbacks run in the order of their requests. */
 export function fakeFrames(timeline: Timeline, patches: Patches): void {
   patches.imitate(globalThis, "requestAnimationFrame", () => (callback) => {
     const checked = checkFunction("callback", callback as (stamp: number) => unknown);
     const inContext = captureContext();
     const id = newId();
+    const frame = nextFrame(timeline);
     const remove = (): void => {
       timeline.clear(alarm);
       frameIds.delete(id);
     };
     const ring = (): boolean => {
       remove();
-      inContext(() => checked(timeline.now));
+      frame.stamp ??= timeline.now;
+      inContext(() => checked(frame.stamp!));
       return true;
     };
     const alarm = newAlarm(ring, "requestAnimationFrame", here(timeline.stackFrames));
-    timeline.set(alarm, (Math.floor(timeline.now / FRAME_MS) + 1) * FRAME_MS);
+    timeline.set(alarm, frame.due);
     frameIds.add(id, remove);
     return id;
   });

@@ -12,6 +12,19 @@ const NS_PER_S = 1_000_000_000n;
 /** The clock of the install that fakes `Date`. A fake `Date` that is kept past its install follows it. */
 let dateClock: Clock | undefined;
 
+const prototypeAtLoad: Intl.DateTimeFormat | undefined = globalThis.Intl?.DateTimeFormat.prototype;
+
+/** The host's own. A stub of the class passes its calls on to that, but sinon's has its own time. */
+function formatPrototype(): Intl.DateTimeFormat {
+  const found = [Intl.DateTimeFormat.prototype, prototypeAtLoad]
+    .find((prototype) => Object.getOwnPropertyDescriptor(prototype ?? {}, "format")?.get);
+  if (found && !("clock" in Intl)) return found;
+  throw new Error(
+    "Cannot install a FakeClock: another library's fakes have replaced Intl. " +
+      "Restore them first, as with vi.useRealTimers() or sinon's clock.restore()",
+  );
+}
+
 /** The fake has the real one's prototype, so that `instanceof` holds for dates made by either. */
 export function fakeDate(clock: Clock, patches: Patches): void {
   const RealDate = originalOf(Date);
@@ -26,7 +39,7 @@ export function fakeDate(clock: Clock, patches: Patches): void {
   patches.set(globalThis, "Date", dressAs(RealDate, FakeDate, { now: fakeNow }));
   patches.set(RealDate.prototype, "constructor", FakeDate);
 
-  const { prototype } = Intl.DateTimeFormat;
+  const prototype = formatPrototype();
   const orNow = (date: unknown): unknown => date === undefined ? now() : date;
   const formatOf = Object.getOwnPropertyDescriptor(prototype, "format")!.get!;
   patches.define(prototype, "format", {

@@ -43,7 +43,23 @@ export function standInFor(place: Place, found: HostFunction, properties?: objec
     },
   };
   place.standIns.set(real, standIn);
-  return dressAs(real, standIn, properties);
+  dressAs(real, standIn, properties);
+  shareState(real, standIn);
+  return standIn;
+}
+
+/** The function that was found may be a stub, which keeps its calls and replies in its properties. */
+function shareState(real: object, standIn: object): void {
+  Object.setPrototypeOf(standIn, real); // for properties that it gains later
+  for (const key of Reflect.ownKeys(real)) {
+    const { value, writable, enumerable } = Object.getOwnPropertyDescriptor(real, key)!;
+    if (!writable || typeof value === "function" || key === "prototype") continue;
+    Object.defineProperty(standIn, key, {
+      get: () => Reflect.get(real, key),
+      set: (next) => Reflect.set(real, key, next),
+      enumerable,
+    });
+  }
 }
 
 /** Gives `fake` the name, length and other properties of `real`, with new values for `properties`. */

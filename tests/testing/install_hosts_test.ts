@@ -320,3 +320,30 @@ Deno.test("the callbacks of a frame keep their order under reorder", async () =>
     assert.equal(log, "abc");
   }, { reorder: true, runs: 20 });
 });
+
+Deno.test("the callbacks of one frame share a stamp, though one is slow, and the next has its own", () => {
+  using _ = withHostFrames();
+  const clock = new FakeClock();
+  const stamps = [];
+  using _installed = clock.install({ fake: ["frames"] });
+  requestAnimationFrame((stamp) => {
+    stamps.push(stamp);
+    requestAnimationFrame((stamp) => stamps.push(stamp));
+    clock.stall(5);
+  });
+  requestAnimationFrame((stamp) => stamps.push(stamp));
+  clock.stall(20);
+  clock.runAll();
+  assert.deepEqual(stamps, [20, 20, 32]);
+});
+
+Deno.test("the callbacks of one frame share a stamp under faults", async () => {
+  using _ = withHostFrames();
+  await explore((clock) => {
+    using _ = clock.install({ fake: ["frames"] });
+    const stamps = new Set();
+    for (let i = 0; i < 3; i++) requestAnimationFrame((stamp) => stamps.add(stamp));
+    clock.runAll();
+    assert.equal(stamps.size, 1);
+  }, { runs: 20 });
+});

@@ -165,3 +165,52 @@ Deno.test("a wheel's real timers stay real when a spy has left a fake among the 
     for (const cleanUp of cleanUps) cleanUp();
   }
 });
+
+Deno.test("the state of a stub from before the install can be read and set through the global", async () => {
+  function stub() {
+    stub.callCount++;
+    stub.lastCall = "made";
+    return Promise.resolve(stub.reply);
+  }
+  const restore = replace(Deno, "readTextFile", Object.assign(stub, { callCount: 0, reply: "a" }));
+  try {
+    using _ = new FakeClock().install();
+    Deno.readTextFile.reply = "b";
+    assert.equal(await Deno.readTextFile("any"), "b");
+    assert.deepEqual([Deno.readTextFile.callCount, Deno.readTextFile.lastCall], [1, "made"]);
+  } finally {
+    restore();
+  }
+});
+
+Deno.test("a mock that is a proxy, as on Node, shows its state through the global", () => {
+  const mock = new Proxy(noop, { get: (target, key) => key === "mock" ? "state" : target[key] });
+  const restore = replace(Deno, "readTextFile", mock);
+  try {
+    using _ = new FakeClock().install();
+    assert.equal(Deno.readTextFile.mock, "state");
+  } finally {
+    restore();
+  }
+});
+
+Deno.test("a stub that is made after the install may reply on a fake timer", async () => {
+  const clock = new FakeClock();
+  using _ = clock.install();
+  const restore = replace(Deno, "readTextFile", () => new Promise((end) => setTimeout(end, 50)));
+  await clock.run(() => Deno.readTextFile("any")).finally(restore);
+  assert.equal(clock.now(), 50);
+});
+
+Deno.test("a stub on Intl.DateTimeFormat, as for a time zone, formats the fake time", () => {
+  const { DateTimeFormat } = Intl;
+  const restore = replace(Intl, "DateTimeFormat", function () {
+    return new DateTimeFormat("en", { timeZone: "UTC", year: "numeric" });
+  });
+  try {
+    using _ = newClock().install();
+    assert.equal(new Intl.DateTimeFormat().format(), "2100");
+  } finally {
+    restore();
+  }
+});

@@ -141,3 +141,29 @@ for (const [name, feature, expected] of rowsOf("sinon")) {
     await nodeSleep(20); // for the real timer of its other modes
   });
 }
+
+Deno.test("install under sinon's fake Intl says what to do, and leaves nothing behind", () => {
+  const sinon = FakeTimers.install({ toFake: ["setTimeout", "clearTimeout", "Date", "Intl"] });
+  try {
+    const before = [setTimeout, Date];
+    assert.throws(() => new FakeClock().install(), /^Error: Cannot install.*useRealTimers/);
+    assert.deepEqual([setTimeout, Date], before);
+  } finally {
+    sinon.uninstall();
+  }
+  new FakeClock().install().uninstall();
+});
+
+Deno.test("install works under sinon's other fakes, which go on afterwards", () => {
+  using sinon = installSinon();
+  const clock = new FakeClock({ date: new Date(HOUR) });
+  const log = [];
+  setTimeout(() => log.push(`sinon@${Date.now()}`), 5);
+  {
+    using _ = clock.install();
+    setTimeout(() => log.push(`kit@${Date.now() - HOUR}`), 10);
+    clock.runAll();
+  }
+  sinon.tick(5);
+  assert.deepEqual(log, ["kit@10", "sinon@5"]);
+});
