@@ -6,6 +6,7 @@ import {
   checkFunction,
   checkInteger,
   checkObject,
+  isThenable,
   refuse,
 } from "../internal/helpers/check.ts";
 import { present } from "../internal/helpers/protocols.ts";
@@ -165,7 +166,7 @@ export class FakeClock implements Clock {
    * ```
    */
   vary<T>(promise: Promise<T>, label?: string): Promise<T> {
-    checkObject("promise", promise, "then");
+    checkPromise(promise);
     if (label !== undefined && typeof label !== "string") refuse("label", "a string", label);
     return Promise.resolve(promise).finally(this.#chance.vary(label));
   }
@@ -188,7 +189,7 @@ export class FakeClock implements Clock {
    * ```
    */
   hold<T>(promise: Promise<T>): Promise<T> {
-    return this.#holds.during(checkObject("promise", promise, "then"), "hold");
+    return this.#holds.during(checkPromise(promise), "hold");
   }
 
   /** Moves on by `ms`. Each alarm on the way rings at its own time. */
@@ -374,3 +375,7 @@ export class FakeClock implements Clock {
 }
 
 present(FakeClock.prototype, "FakeClock", []);
+
+function checkPromise<T>(promise: Promise<T>): Promise<T> {
+  return isThenable(promise) ? promise : refuse("promise", "a promise", promise);
+}

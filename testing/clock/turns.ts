@@ -48,7 +48,7 @@ function blindTurns(chainLength: number): Turns {
   };
 }
 
-function messageTurns(): Turns {
+export function messageTurns(): Turns {
   const { port1, port2 } = new MessageChannel();
   return {
     next: () =>

@@ -1,7 +1,7 @@
 // The faults of `reorder`. Each moves one timer alone, so that it changes places with others.
 
 import { checkFinite, checkInteger, checkObject, refuse } from "../../internal/helpers/check.ts";
-import { here } from "../clock/origin.ts";
+import { here, type Origin } from "../clock/origin.ts";
 import type { Chance } from "../clock/random.ts";
 import { type FakeAlarm, newAlarm, type Timeline } from "../clock/timeline.ts";
 import type { History } from "./history.ts";
@@ -18,13 +18,14 @@ export interface Delay {
 export interface StruckDelay extends Delay {
   kind: string;
   setFor: number;
+  origin: Origin;
 }
 
 /** Asked each time that an alarm is next to ring. It gives a delay, or nothing to let it ring. */
 export type DelaySource = (alarm: FakeAlarm) => number | undefined;
 
 /** A wheel's alarm serves many timers, and a frame many callbacks. Neither is a mock's reply. */
-export function mayBeSlow({ kind }: FakeAlarm): boolean {
+export function mayBeSlow({ kind }: { kind: string }): boolean {
   return kind !== "alarm" && kind !== "requestAnimationFrame";
 }
 
@@ -54,8 +55,9 @@ export function injectDelays(
   history: History,
 ): StruckDelay[] {
   const struck: StruckDelay[] = [];
-  function record({ setting, kind, setFor }: FakeAlarm, ms: number): void {
-    struck.push({ timer: setting, ms, kind, setFor });
+  function record({ setting, kind, setFor, origin }: FakeAlarm, ms: number): void {
+    struck.push({ timer: setting, ms, kind, setFor, origin });
+    history.notePutOff(setting);
   }
 
   const { deliver } = timeline;

@@ -9,7 +9,7 @@ import {
 import type { FakeClock } from "../fake_clock.ts";
 import { checkDelays, type Delay, listedDelays } from "./delays.ts";
 import { checkFaults, type Fault, listedFaults, seededFaults } from "./faults.ts";
-import { listOptions, narrate, summarize } from "./report.ts";
+import { listOptions, report, summarize } from "./report.ts";
 import { type Conditions, type Failure, runOnce } from "./run.ts";
 import { seededDelays } from "./seeded_delays.ts";
 import { shrinkFailure } from "./shrink.ts";
@@ -87,37 +87,44 @@ export async function explore(
     delays: reorder ? seededDelays(seed, maxLateMs) : undefined,
   });
 
+  const seedOptions = `maxLateMs: ${maxLateMs}${reorder ? ", reorder: true" : ""}`;
+  let hasToldOfUncaught = false;
+
+  function attempt(conditions: Conditions, byList: boolean): Promise<Failure | undefined> {
+    return runOnce(test, conditions, (failure) => {
+      if (hasToldOfUncaught) return;
+      hasToldOfUncaught = true;
+      const { seed } = conditions;
+      const replay = byList ? listOptions(failure, reorder) : seedOptions;
+      const opening = `An error was not caught during explore, with seed ${seed}. `;
+      console.error(report(opening, seed, replay, failure));
+    });
+  }
+
   /** Whether the test passes with the same faults and the numbers of a plain clock. */
   async function needsItsNumbers({ calledRandom, faults, delays }: Failure): Promise<boolean> {
-    return calledRandom && !await runOnce(test, listed(0, faults, delays));
+    return calledRandom && !await attempt(listed(0, faults, delays), true);
   }
 
   for (let run = 0; run < runs; run++) {
     const seed = firstSeed + run;
-    let failure = await runOnce(test, isListed ? listed(seed, faults, delays) : seeded(seed));
+    let failure = await attempt(isListed ? listed(seed, faults, delays) : seeded(seed), isListed);
     if (!failure) continue;
     if (shrink) {
       failure = await shrinkFailure(
         failure,
-        (faults, delays) => runOnce(test, listed(seed, faults, delays)),
+        (faults, delays) => attempt(listed(seed, faults, delays), true),
         maxLateMs,
       );
     }
-    let summary = "";
-    let replay = `maxLateMs: ${maxLateMs}${reorder ? ", reorder: true" : ""}`;
+    let opening = `Failed with seed ${seed}, on run ${run + 1} of ${runs}. `;
+    let replay = seedOptions;
     if (shrink || isListed) {
       // A replay runs the test once only, so that it can be stepped through.
       const numbersMatter = shrink ? await needsItsNumbers(failure) : failure.calledRandom;
-      summary = `${summarize(failure, numbersMatter)}. `;
+      opening += `${summarize(failure, numbersMatter)}. `;
       replay = listOptions(failure, reorder);
     }
-    const { cause, history } = failure;
-    const lines = [
-      `Failed with seed ${seed}, on run ${run + 1} of ${runs}. ${summary}` +
-      `Replay it with { seed: ${seed}, runs: 1, ${replay} }`,
-      cause instanceof Error ? cause.message.trimEnd() : "",
-      narrate(history),
-    ];
-    throw new Error(lines.filter((line) => line !== "").join("\n"), { cause });
+    throw new Error(report(opening, seed, replay, failure), { cause: failure.cause });
   }
 }

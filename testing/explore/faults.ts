@@ -5,6 +5,7 @@ import {
   checkObject,
   refuse,
 } from "../../internal/helpers/check.ts";
+import type { Origin } from "../clock/origin.ts";
 import { randomNumbers } from "../clock/random.ts";
 import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
 import type { History } from "./history.ts";
@@ -19,9 +20,10 @@ export interface Fault {
   ms: number;
 }
 
-/** A fault that has struck, with the time for which its alarm was set. */
+/** A fault that has struck, with the time for which its alarm was set, and where. */
 export interface Struck extends Fault {
   time: number;
+  origin: Origin;
 }
 
 /** Decides each ring's fault. `ms` is asked only if that needs it, and when it does. */
@@ -65,7 +67,7 @@ export function injectFaults(timeline: Timeline, source: FaultSource, history: H
   let rings = 0;
   timeline.interleaves = false;
   timeline.deliver = (alarm: FakeAlarm): boolean => {
-    const { time } = alarm;
+    const { time, origin } = alarm;
     const ring = rings++;
     const kind = source.kind(ring);
     const ringAt = (at: number, sequel?: () => boolean): boolean => {
@@ -76,8 +78,9 @@ export function injectFaults(timeline: Timeline, source: FaultSource, history: H
     if (kind === "none" || (isHostTimer && (kind === "early" || kind === "double"))) {
       return ringAt(time);
     }
+    history.noteFault();
     const strike = (ms: number): number => {
-      struck.push({ ring, kind, ms, time: time > -Infinity ? time : timeline.now });
+      struck.push({ ring, kind, ms, origin, time: time > -Infinity ? time : timeline.now });
       return ms;
     };
     if (kind === "late") return ringAt(time + strike(source.ms(ring)));

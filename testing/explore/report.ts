@@ -1,13 +1,14 @@
 // The words in which `explore` tells of a failure.
 
-import { nameOf, type Origin, userFramesOf } from "../clock/origin.ts";
-import type { StruckDelay } from "./delays.ts";
+import { nameOf } from "../clock/origin.ts";
+import { mayBeSlow, type StruckDelay } from "./delays.ts";
 import type { Struck } from "./faults.ts";
 import type { Event, History } from "./history.ts";
 import type { Failure } from "./run.ts";
+import { type Row, table } from "./table.ts";
 
-/** A mock's timers all have one line, so its callers are what tells them apart. */
-const LINES_PER_EVENT = 3;
+/** The table shows this many faults of lateness, and as many delays: the last ones. */
+const FAULTS_OF_A_KIND = 10;
 
 /** As in "1 fault: the alarm for 3100 rang 61 ms late". */
 export function summarize({ faults, delays }: Failure, numbersMatter: boolean): string {
@@ -37,67 +38,71 @@ export function listOptions({ faults, delays }: Failure, reorder: boolean): stri
   return reorder ? `${options}, reorder: true, delays: [${delayList.join(", ")}]` : options;
 }
 
-/** A table of what happened, with the user's lines. It is empty if nothing did. */
-export function narrate({ latest, earlier }: History): string {
-  if (latest.length === 0) return "";
-  const places = latest.map(({ origin }) => placesOf(origin));
-  const folder = commonFolder(places.flat().map(({ file }) => file));
-  const rows = latest.map((event, i) => ({
-    time: `${round(event.time)} ms`,
-    what: describeEvent(event),
-    where: places[i].map(({ name, file, line }) => {
-      const place = `${file.slice(folder.length)}:${line}`;
-      return name ? `${name} (${place})` : place;
-    }).join(" < "),
-  }));
-  const timeWidth = Math.max(...rows.map(({ time }) => time.length));
-  const whatWidth = Math.max(...rows.map(({ what }) => what.length));
-  return [
-    `The order of events${earlier > 0 ? `, after ${earlier} earlier ones` : ""}:`,
-    ...rows.map(({ time, what, where }) =>
-      `  ${time.padStart(timeWidth)}  ${what.padEnd(whatWidth)}  ${where}`.trimEnd()
-    ),
-  ].join("\n");
+/** The whole message. `options` are those that replay the run, besides its seed. */
+export function report(opening: string, seed: number, options: string, failure: Failure): string {
+  const parts = [
+    `${opening}Replay it with { seed: ${seed}, runs: 1, ${options} }`,
+    describeCause(failure.cause),
+    listFaults(failure),
+    listEvents(failure.history),
+  ];
+  return parts.filter((part) => part !== "").join("\n");
+}
+
+/** What a test threw, in words. */
+function describeCause(cause: unknown): string {
+  const { message } = Object(cause);
+  if (typeof message === "string") return message.trimEnd();
+  if (typeof cause !== "object") return String(cause);
+  try {
+    return JSON.stringify(cause);
+  } catch {
+    return Object.prototype.toString.call(cause);
+  }
+}
+
+function listFaults({ faults, delays, history }: Failure): string {
+  const faultRows = faults.slice(-FAULTS_OF_A_KIND)
+    .map((fault) => ({ what: describeFault(fault), origin: fault.origin }));
+  const delayRows = delays.slice(-FAULTS_OF_A_KIND).map((delay) => {
+    const isUnfired = mayBeSlow(delay) && history.isPutOff(delay.timer);
+    const what = `${describeDelay(delay)}${isUnfired ? ", and had not fired" : ""}`;
+    return { what, origin: delay.origin };
+  });
+  const rows = [...faultRows, ...delayRows];
+  return table(heading("The faults", faults.length + delays.length - rows.length), rows);
+}
+
+function listEvents({ kept }: History): string {
+  const rows: Row[] = [];
+  for (const [i, event] of kept.entries()) {
+    const skipped = i === 0 ? 0 : event.index - kept[i - 1].index - 1;
+    if (skipped > 0) rows.push({ time: "…", what: `${skipped} more`, origin: {} });
+    rows.push({
+      time: `${round(event.time)} ms`,
+      what: describeEvent(event),
+      origin: event.origin,
+    });
+  }
+  return table(heading("The order of events", kept[0]?.index ?? 0), rows);
+}
+
+function heading(title: string, earlier: number): string {
+  return earlier > 0 ? `${title}, after ${earlier} earlier ones:` : `${title}:`;
 }
 
 /** As in "setTimeout, set at 0 for 50, delayed by 31 ms". */
 function describeEvent({ time, kind, timer }: Event): string {
   const parts = [nameOf(kind)];
   if (!timer) return parts[0];
-  const { setAt, setFor, delayMs } = timer;
+  const { setAt, setFor, delayMs, wasPutOff } = timer;
   const due = Math.max(setAt, setFor);
   const lateMs = round(time - due - delayMs);
   parts.push(`set at ${round(setAt)} for ${round(due)}`);
   if (delayMs > 0) parts.push(`delayed by ${round(delayMs)} ms`);
+  else if (wasPutOff) parts.push("behind others");
   if (lateMs !== 0) parts.push(`${Math.abs(lateMs)} ms ${lateMs > 0 ? "late" : "early"}`);
   return parts.join(", ");
-}
-
-interface Place {
-  name: string | undefined;
-  file: string;
-  line: string;
-}
-
-/** The innermost of the user's lines, each once. Of two frames on one line, the outer has the name. */
-function placesOf(origin: Origin): Place[] {
-  const places = new Map<string, Place>();
-  for (const frame of userFramesOf(origin)) {
-    const match = frame.match(/^(?:at (?:async )?)?(?:(.*?)(?: \(|@(?=\w+:)))?(.*?):(\d+):\d+\)?$/);
-    if (!match) continue;
-    const [, name, file, line] = match;
-    const key = `${file}:${line}`;
-    places.set(key, { name: name ?? places.get(key)?.name, file, line });
-  }
-  return [...places.values()].slice(0, LINES_PER_EVENT);
-}
-
-function commonFolder(files: string[]): string {
-  let folder = files[0]?.replace(/[^/\\]*$/, "") ?? "";
-  while (!files.every((file) => file.startsWith(folder))) {
-    folder = folder.replace(/[^/\\]*[/\\]$/, "");
-  }
-  return folder;
 }
 
 function round(ms: number): number {

@@ -1,9 +1,11 @@
 import { here } from "../clock/origin.ts";
 import { randomNumbers } from "../clock/random.ts";
 import { FakeClock, insidesOf } from "../fake_clock.ts";
+import { uninstallClock } from "../install/install.ts";
 import { type DelaySource, injectDelays, type StruckDelay } from "./delays.ts";
 import { type FaultSource, injectFaults, type Struck } from "./faults.ts";
 import { History } from "./history.ts";
+import { watchUncaught } from "./uncaught.ts";
 
 /** A report names a mock's callers too, so stacks are deeper than on a plain clock. */
 const REPORT_FRAMES = 16;
@@ -26,10 +28,14 @@ export interface Failure {
   calledRandom: boolean;
 }
 
-/** Runs a test once on a new clock, and gives its failure if there is one. */
-export async function runOnce(
+/**
+ * Runs a test once on a new clock, and gives its failure if there is one. An error that nothing
+ * catches goes to `onUncaught` at once, since the process may be about to end.
+ */
+export function runOnce(
   test: (clock: FakeClock) => unknown,
   conditions: Conditions,
+  onUncaught: (failure: Failure) => void,
 ): Promise<Failure | undefined> {
   const clock = new FakeClock();
   const { timeline, chance } = insidesOf(clock);
@@ -50,9 +56,14 @@ export async function runOnce(
     ? injectDelays({ timeline, chance }, conditions.delays, history)
     : [];
 
-  try {
-    await test(clock);
-  } catch (cause) {
-    return { cause, faults, delays, history, calledRandom };
-  }
+  const failureOf = (cause: unknown): Failure => ({ cause, faults, delays, history, calledRandom });
+  return watchUncaught((cause) => onUncaught(failureOf(cause)), async () => {
+    try {
+      await test(clock);
+    } catch (cause) {
+      return failureOf(cause);
+    } finally {
+      uninstallClock(clock); // or the next run could not install its own
+    }
+  });
 }

@@ -63,14 +63,14 @@ const GROUPS: Fake[] = [
 ];
 const DEFAULT_GROUPS: Fake[] = ["timers", "Date", "performance"];
 
-let installed = false;
+let installed: { clock: Clock; patches: Patches } | undefined;
 
 export function install(parts: Parts, options: InstallOptions): Installation {
   const groups = checkGroups(options);
   const patches = new Patches();
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
-  installed = true;
-  patches.onUndo(() => installed = false);
+  installed = { clock: parts.clock, patches };
+  patches.onUndo(() => installed = undefined);
   patches.onUndo(syncNamedImports);
   try {
     patchHost(parts, groups, patches);
@@ -81,6 +81,11 @@ export function install(parts: Parts, options: InstallOptions): Installation {
   }
   const uninstall = (): void => patches.undo();
   return disposable({ uninstall }, uninstall);
+}
+
+/** Ends the install of this clock, if it has one. */
+export function uninstallClock(clock: Clock): void {
+  if (installed?.clock === clock) installed.patches.undo();
 }
 
 function checkGroups(options: InstallOptions): Set<Fake> {
