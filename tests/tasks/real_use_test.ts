@@ -129,7 +129,7 @@ Deno.test("jobs keep their contexts apart on a Deno that does not expose V8's ac
     Deno[Deno.internal].core = {};
     const { TaskScheduler } = await import("@tickwheel/tickwheel/tasks");
     const storage = new AsyncLocalStorage();
-    const tasks = new TaskScheduler();
+    const tasks = new TaskScheduler({ wheel: new Wheel({ clock: new FakeClock() }) });
     const job = () => (console.log(storage.getStore()), storage.enterWith("job"));
     storage.run("caller", () => {
       tasks.after(1000, job);
