@@ -4,7 +4,7 @@
 import { cpus } from "node:os";
 import { kit, promises } from "./async/report.ts";
 import { cache } from "./cache/report.ts";
-import { core, life, punctuality, scale } from "./core/report.ts";
+import { core, life, lone, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
 import { runtimes, weight } from "./package/report.ts";
 import { races } from "./races/report.ts";
@@ -13,6 +13,7 @@ import { tasks } from "./tasks/report.ts";
 const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   core,
   life,
+  lone,
   punctuality,
   cache,
   promises,

@@ -63,7 +63,8 @@ export async function kit(): Promise<void> {
   const costs = await inRounds(
     7,
     sides,
-    (side) => runCore("operation", `file://${dir}/${side}/mod.ts`, "schedule and stop", 10_000),
+    (side) =>
+      runCore("operation", { from: `file://${dir}/${side}/mod.ts` }, "schedule and stop", 10_000),
   );
   await Deno.remove(dir, { recursive: true });
   table(

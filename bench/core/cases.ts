@@ -10,12 +10,17 @@ export { operation };
 const MILLION = 1_000_000;
 
 /**
- * CPU time for each timer at 100,000 a second. Each lives for 1.5 s and is put off once on the way.
- * Then nine in ten are stopped, and the rest fire.
+ * CPU time for each timer at 100,000 a second, over 12 s. Each lives for 1.5 s and is put off once on
+ * the way. Then nine in ten are stopped, and the rest fire. With `shortMs`, one in a hundred has that
+ * delay.
  */
-export async function liveAndFire(subject: Subject): Promise<{ ns: number; lost: boolean }> {
-  const peer = await prepare(subject), delay = delays(2000, 3000);
-  const size = 2000, stepMs = 20, putOffAfter = 25, stopAfter = 75, warmUp = 150, steps = 350;
+export async function liveAndFire(
+  subject: Subject,
+  shortMs?: number,
+): Promise<{ ns: number; lost: boolean }> {
+  const peer = await prepare(subject), long = delays(2000, 3000);
+  const delay = shortMs ? (i: number) => i % 100 === 0 ? shortMs : long(i) : long;
+  const size = 2000, stepMs = 20, putOffAfter = 25, stopAfter = 75, warmUp = 150, steps = 750;
   const cohorts: unknown[][] = [], began = performance.now();
   let fired = 0, cpuBefore = 0;
   const callbacks = [() => fired++, () => void fired++, (x: unknown) => (fired++, x)];
@@ -34,7 +39,7 @@ export async function liveAndFire(subject: Subject): Promise<{ ns: number; lost:
     await sleep(began + (step + 1) * stepMs - performance.now());
   }
   const ns = (cpuNs() - cpuBefore) / ((steps - warmUp) * size);
-  return { ns, lost: fired < size * steps / 25 }; // about half of the tenth is due by now
+  return { ns, lost: fired < size * steps / 14 }; // four fifths of the tenth are due by now
 }
 
 /** A lone timer, set in one turn and stopped in the next. Microtasks count; the turns do not. */
@@ -55,6 +60,27 @@ export async function oneAtATime(subject: Subject): Promise<{ ns: number }> {
       ms -= 2 * await timed(noop);
     }
     return ms * 1e6 / 2000;
+  });
+  return { ns };
+}
+
+/** A lone timer around work that needs no turn of the loop. The work's own cost does not count. */
+export async function aroundMicrotasks(subject: Subject): Promise<{ ns: number }> {
+  const peer = await prepare(subject), start = starter(peer, delays()), count = 5000;
+  const ns = await medianOf(31, async () => {
+    await turn();
+    const bare = await timeOf(async () => {
+      for (let i = 0; i < count; i++) await null;
+    });
+    await turn();
+    const timed = await timeOf(async () => {
+      for (let i = 0; i < count; i++) {
+        const handle = start(i);
+        await null;
+        peer.stop(handle);
+      }
+    });
+    return (timed - bare) * 1e6 / count;
   });
   return { ns };
 }

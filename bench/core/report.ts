@@ -1,46 +1,70 @@
+import type { WheelOptions } from "@tickwheel/tickwheel";
 import { checkOutRelease } from "../../tools/checkout.ts";
 import { HEAP_MB, isolate } from "../support/isolate.ts";
 import { figure, inRounds, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 import { drawChart } from "./chart.ts";
+import type { PeerName } from "./peers.ts";
 import type { Operation, Subject } from "./steady.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 
-const NAMES = [
+const PEERS = [
   "coarse",
   "exact",
+  "with snapshot",
   "host",
   "timer-wheel",
   "undici",
   "heap",
-  "with snapshot",
-  "release",
 ] as const;
 const OPERATIONS: Operation[] = ["schedule and stop", "churn", "reset"];
 
-type Name = typeof NAMES[number];
 /** A peer that has `lost` timers has no figure. */
-type Measure = (subject: Subject) => Promise<{ ns: number; clockNs?: number; lost?: boolean }>;
+type Cost = { ns: number; clockNs?: number; lost?: boolean };
 
-async function subjects(): Promise<(name: Name) => Subject> {
-  const release = await checkOutRelease();
-  return (name) => name === "release" ? `file://${release}/mod.ts` : name;
+async function releaseUrl(): Promise<string> {
+  return `file://${await checkOutRelease()}/mod.ts`;
+}
+
+/** Measures each subject in turn, and gives the median of each. */
+function costsOf<Name extends string>(
+  subjects: Record<Name, Subject>,
+  measure: (subject: Subject) => Promise<Cost>,
+): Promise<Record<Name, Cost>> {
+  return inRounds(3, Object.keys(subjects) as Name[], (name) => measure(subjects[name]));
+}
+
+function cells(costs: Record<string, Cost>): (string | number)[] {
+  return Object.values(costs).map(({ ns, lost }) => lost ? "fires too few" : ns);
 }
 
 /** Prints the head of a table of all peers, and returns the function that measures a row. */
-function comparison(title: string, subject: (name: Name) => Subject) {
-  const ratios = ["host ÷ coarse", "best peer ÷ coarse", "release ÷ exact", "exact ÷ clock read"];
-  const row = table(title, "case", ...NAMES, ...ratios);
-  return async (name: string, measure: Measure, rounds = 3) => {
-    const costs = await inRounds(rounds, NAMES, (peer) => measure(subject(peer)));
-    const { coarse, exact, undici, "timer-wheel": polled } = costs;
+async function comparison(title: string) {
+  const from = await releaseUrl();
+  const subjects = {
+    ...Object.fromEntries(PEERS.map((name) => [name, name])) as Record<PeerName, Subject>,
+    "release, coarse": { from, coarse: true },
+    "release, exact": { from },
+  };
+  const ratios = [
+    "best peer ÷ coarse",
+    "release ÷ coarse",
+    "release ÷ exact",
+    "exact ÷ clock read",
+  ];
+  const row = table(title, "case", ...Object.keys(subjects), ...ratios);
+  return async (name: string, measure: (subject: Subject) => Promise<Cost>) => {
+    const costs = await costsOf(subjects, measure);
+    const { coarse, exact, host, undici, heap, "timer-wheel": polled } = costs;
+    const [best] = [host, undici, heap, polled].filter(({ lost }) => !lost)
+      .sort((a, b) => a.ns - b.ns);
     row(
       name,
-      ...NAMES.map((peer) => costs[peer].lost ? "fires too few" : costs[peer].ns),
-      times(costs.host, coarse),
-      times(undici.ns < polled.ns || polled.lost ? undici : polled, coarse),
-      times(costs.release, exact),
+      ...cells(costs),
+      times(best, coarse),
+      times(costs["release, coarse"], coarse),
+      times(costs["release, exact"], exact),
       exact.clockNs ? times(exact, { ns: exact.clockNs }) : "",
     );
     return costs;
@@ -48,7 +72,7 @@ function comparison(title: string, subject: (name: Name) => Subject) {
 }
 
 export async function core({ chart }: { chart: boolean }): Promise<void> {
-  const compare = comparison("Nanoseconds in a steady state", await subjects());
+  const compare = await comparison("Nanoseconds in a steady state");
   for (const pending of [10_000, 1_000_000]) {
     for (const operation of OPERATIONS) {
       const name = `${operation}, ${figure(pending)} pending`;
@@ -56,24 +80,66 @@ export async function core({ chart }: { chart: boolean }): Promise<void> {
       if (chart && operation === "churn" && pending === 10_000) await drawChart(costs);
     }
   }
+  const bytes: number[] = [];
+  for (const name of PEERS) bytes.push(await run("bytesEach", name, 1_000_000));
+  table("Heap bytes for each of 1,000,000 pending timers", ...PEERS)(...bytes);
 }
 
 export async function life(): Promise<void> {
-  const subject = await subjects(), compare = comparison("Nanoseconds for a timer's life", subject);
-  await compare("live and fire, CPU time", (subject) => run("liveAndFire", subject), 1);
-  await compare("one timer at a time", (subject) => run("oneAtATime", subject));
+  const from = await releaseUrl(), title = "Nanoseconds of CPU time for a timer's whole life";
+  const undici = await inRounds(3, ["undici"], (name) => run("liveAndFire", name));
+  const row = table(title, "case", "today", "release", "release ÷ today", "undici ÷ today");
+  const cases: [name: string, options: WheelOptions, shortMs?: number][] = [
+    ["coarse, 250 ms tick", { coarse: true, tickMs: 250 }],
+    ["coarse", { coarse: true }],
+    ["coarse, one in a hundred set to 30 ms", { coarse: true }, 30],
+    ["exact", {}],
+  ];
+  for (const [name, options, shortMs] of cases) {
+    const subjects = { today: options, release: { ...options, from } };
+    const costs = await costsOf(subjects, (subject) => run("liveAndFire", subject, shortMs));
+    const { today, release } = costs;
+    row(name, ...cells(costs), times(release, today), times(undici.undici, today));
+  }
+  const others = ["with snapshot", "host", "timer-wheel", "heap"] as const;
+  const costs = { ...undici, ...await inRounds(1, others, (name) => run("liveAndFire", name)) };
+  table("The same for the peers", ...Object.keys(costs))(...cells(costs));
+}
 
-  const bytes: number[] = [];
-  for (const name of NAMES) bytes.push(await run("bytesEach", subject(name), 1_000_000));
-  table("Heap bytes for each of 1,000,000 pending timers", ...NAMES)(...bytes);
+export async function lone(): Promise<void> {
+  const subjects = {
+    "coarse, linger": { coarse: true, linger: true },
+    "exact, linger": { linger: true },
+    coarse: "coarse",
+    exact: "exact",
+    host: "host",
+    undici: "undici",
+    heap: "heap",
+  } satisfies Record<string, Subject>;
+  const ratios = ["host ÷ coarse, linger", "host ÷ exact, linger"];
+  const row = table("Nanoseconds for one timer at a time", "", ...Object.keys(subjects), ...ratios);
+  const cases = { "across turns": "oneAtATime", "around microtasks": "aroundMicrotasks" } as const;
+  for (const [name, measure] of Object.entries(cases)) {
+    const costs = await costsOf(subjects, (subject) => run(measure, subject));
+    const { host, "coarse, linger": coarse, "exact, linger": exact } = costs;
+    row(name, ...cells(costs), times(host, coarse), times(host, exact));
+  }
 }
 
 export async function punctuality(): Promise<void> {
   const columns = ["fired early", "p50", "p99", "longest pause"];
   const row = table("Lateness of 10,000 timers, and pauses with 1,000,000, in ms", "", ...columns);
-  for (const name of ["coarse", "exact", "host"] as const) {
-    const { early, p50, p99 } = await run("lateness", name), pauses: number[] = [];
-    while (pauses.length < 3) pauses.push(await run("longestPauseMs", name));
+  const from = await releaseUrl();
+  const subjects: Record<string, Subject> = {
+    "coarse": "coarse",
+    "exact": "exact",
+    "host": "host",
+    "release, coarse": { from, coarse: true },
+    "release, exact": { from },
+  };
+  for (const [name, subject] of Object.entries(subjects)) {
+    const { early, p50, p99 } = await run("lateness", subject), pauses: number[] = [];
+    while (pauses.length < 3) pauses.push(await run("longestPauseMs", subject));
     row(name, early, p50, p99, pauses.sort((a, b) => a - b).map(figure).join(", "));
   }
 }

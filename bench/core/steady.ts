@@ -1,11 +1,11 @@
 // The operations of a busy server, in a steady state. It runs on Deno, Node and Bun.
 
-import { Wheel } from "@tickwheel/tickwheel";
+import { Wheel, type WheelOptions } from "@tickwheel/tickwheel";
 import { steadyNs } from "../support/turn.ts";
 import { type Callback, onWheel, type Peer, type PeerName, PEERS, TICK_MS } from "./peers.ts";
 
-/** A peer, or the URL of another `mod.ts`, such as the released one. */
-export type Subject = PeerName | `file:${string}`;
+/** A peer, or the options of a wheel. `from` is the URL of another `mod.ts`, such as a released one. */
+export type Subject = PeerName | WheelOptions & { from?: string };
 export type Operation = "schedule and stop" | "churn" | "reset" | "reset at random";
 
 const BATCH = 50_000;
@@ -23,8 +23,8 @@ export function delays(from = 60_000, to = 180_000): (i: number) => number {
 
 /** Makes a peer, in a process that has used each kind of wheel and timer, as a real one might. */
 export async function prepare(subject: Subject): Promise<Peer> {
-  const released = subject.startsWith("file:");
-  const Kind: typeof Wheel = released ? (await import(subject)).Wheel : Wheel;
+  const from = typeof subject === "object" && subject.from;
+  const Kind: typeof Wheel = from ? (await import(from)).Wheel : Wheel;
   for (const coarse of [false, true]) {
     const wheel = new Kind({ coarse });
     for (let i = 0; i < 2000; i++) {
@@ -35,7 +35,8 @@ export async function prepare(subject: Subject): Promise<Peer> {
     }
     while (wheel.size > 0) await new Promise((resolve) => setTimeout(resolve, 5));
   }
-  return released ? onWheel(new Kind({ tickMs: TICK_MS })) : PEERS[subject as PeerName]();
+  if (typeof subject === "string") return PEERS[subject]();
+  return onWheel(new Kind({ tickMs: TICK_MS, ...subject }));
 }
 
 export function starter(peer: Peer, delay: (i: number) => number): (i: number) => unknown {
