@@ -36,7 +36,8 @@ export class IntervalRuns extends RunAhead {
     this.reach(this.#deadline);
     // The wheel skips what it has missed, so the next run is the first one in the timer's new tick.
     const tickBefore = this.timer!.deadline - this.task.wheel.tickMs;
-    const periodsBefore = Math.floor((tickBefore - this.#start) / this.#period + MARGIN);
+    const periods = this.#period === Infinity ? 0 : (tickBefore - this.#start) / this.#period;
+    const periodsBefore = Math.floor(periods + MARGIN);
     this.#n = Math.max(this.#n, periodsBefore) + 1;
     this.#expectNext();
     this.task.changed();

@@ -55,6 +55,7 @@ export class Interval implements Plan {
   }
 
   get #time(): number {
+    if (this.#index === 0) return this.#start!; // 0 × Infinity is no number
     return addDecimals(this.#start!, this.#index * this.#period);
   }
 }

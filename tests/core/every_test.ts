@@ -95,3 +95,11 @@ Deno.test("reset() starts the period and the count again, and may change the per
   clock.runAll();
   assert.deepEqual(times, [10, 25, 35, 135, 235]);
 });
+
+for (const missed of ["skip", "burst", "delay"]) {
+  Deno.test(`with "${missed}", an endless period with immediate fires once and then waits`, () => {
+    const { clock, timer, times } = timesOf(Infinity, { missed, immediate: true });
+    clock.advance(1e9);
+    assert.deepEqual([times, timer.pending, timer.deadline], [[0], true, Infinity]);
+  });
+}

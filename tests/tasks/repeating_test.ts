@@ -74,3 +74,11 @@ Deno.test("reschedule pauses a repeating task until then", () => {
   clock.runAll();
   assert.deepEqual(log, [10, 35, 40]);
 });
+
+Deno.test("an endless period with immediate runs once, and its next run is the last date", () => {
+  const { clock, tasks, log, job } = setupTasks();
+  tasks.every(Infinity, job("a"), { immediate: true });
+  tasks.after(5, job("b"));
+  clock.advance(1e9);
+  assert.deepEqual([log, brief(tasks.list())], [["a@0", "b@5"], [`1 pending ${8.64e15}`]]);
+});
