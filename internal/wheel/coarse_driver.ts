@@ -39,6 +39,11 @@ export class CoarseDriver<W> extends Driver<W> {
     return true;
   }
 
+  /** Here a delay is counted from the timer's group, so a later slot would not put it off. */
+  override postpone(): boolean {
+    return false;
+  }
+
   override close(): void {
     this.#open = false;
     super.close();
@@ -99,10 +104,9 @@ export class CoarseDriver<W> extends Driver<W> {
 
   /** A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering. */
   #startAlone(timer: Driven<W>, ms: number): void {
-    const now = this.now();
     this.#open = false;
-    this.arm(timer, ms, now, now + ms);
-    this.#closeGroup(now);
+    this.follow(timer, ms);
+    this.#closeGroup(this.began);
   }
 
   #closeGroup(start: number): void {

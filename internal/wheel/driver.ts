@@ -50,6 +50,7 @@ export type Driven<W> = TimerEntry<Group<W>>;
  */
 export class Driver<W> {
   declare readonly shared: Shared<W>;
+  declare readonly stats: WheelStats;
   declare readonly timeline: Timeline | undefined;
   declare readonly clock: Readings;
   declare readonly alarm: GuardedAlarm;
@@ -63,12 +64,15 @@ export class Driver<W> {
   /** True from `wake` until `sleep`. */
   awake = false;
   lastWakeup = -Infinity;
+  /** The reading of the clock at the last `#beginAt`. */
+  protected began = NaN;
   /** The last tick that the present wake-up serves, and how many timers it may still file. */
   #lastTick = 0;
   #movesLeft = 0;
 
   constructor(shared: Shared<W>, { timeline, clock, alarm }: Connection) {
     this.shared = shared;
+    this.stats = shared.stats;
     this.timeline = timeline;
     this.clock = clock;
     this.alarm = new GuardedAlarm(alarm);
@@ -87,22 +91,42 @@ export class Driver<W> {
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
   start(timer: Driven<W>, ms: number): void {
-    const now = this.now();
-    this.arm(timer, ms, now, now + ms);
+    this.follow(timer, ms);
   }
 
-  /** Resets one of its timers, if there is a short way that breaks no rule. Returns whether so. */
+  /** Gives a pending timer its delay again, if a move is all that takes. Returns whether so. */
+  postpone(timer: Driven<W>, ms: number): boolean {
+    if (this.shared.inBatch) return false;
+    const tick = this.shared.scale.atOrAfter(this.now() + ms);
+    if (tick < timer.tick) return false; // the clock has run backwards
+    const emptiedSlot = this.levels.remove(timer);
+    this.levels.add(timer, tick);
+    if (emptiedSlot) this.updateAlarm();
+    return true;
+  }
+
+  /** Resets one of its timers, if that needs no rule and no clock. Returns whether so. */
   restart(_timer: Driven<W>, _ms: number | undefined): boolean {
     return false;
   }
 
-  /** Like `start`, for a plan. If that has no due time, the timer is left stopped. */
-  follow(timer: Driven<W>, plan: Plan): void {
+  /**
+   * Like `start`, and always from a reading of the clock. If a plan has no due time, the timer is
+   * left stopped. Delays come here too: V8 then compiles one whole path, and boxes no time.
+   */
+  follow(timer: Driven<W>, plan: Plan | number): void {
     const now = this.now();
-    const time = plan.dueTime(now, this.wallWatch);
-    if (time !== undefined) return this.arm(timer, plan, now, time);
-    if (timer.pending) timer.group.driver.remove(timer);
+    const isDelay = typeof plan === "number";
+    const time = isDelay ? now + plan : plan.dueTime(now, this.wallWatch);
+    const wasPending = timer.pending;
+    if (wasPending) timer.group.driver.remove(timer);
     timer.plan = plan;
+    if (time === undefined) return;
+    if (this.size < 2 || !isDelay) this.#beginAt(now); // among many delays it would change nothing
+    this.levels.add(timer, this.#dueTick(now, time));
+    if (!isDelay) this.#watchDate(timer, plan);
+    const isAlarmSet = isDelay && this.alarm.time <= time;
+    if (this.count(timer) || !isAlarmSet) this.announce(timer, wasPending);
   }
 
   /** Moves a timer whose tick has come to the next due time of its plan, or ends it. */
@@ -116,17 +140,18 @@ export class Driver<W> {
 
   remove(timer: Driven<W>): void {
     const emptiedSlot = this.levels.remove(timer);
-    if (typeof timer.plan === "object") this.#endPlan(timer, timer.plan);
-    else if (timer.group.start !== undefined) timer.tick = UNKNOWN_TICK; // the group knows better
-    this.shared.stats.pending--;
-    const left = timer.group.keepAlive ? --this.refed : --this.unrefed;
+    const { plan, group } = timer;
+    if (typeof plan === "object") this.#endPlan(timer, plan);
+    else if (group.start !== undefined) timer.tick = UNKNOWN_TICK; // the group knows better
+    this.stats.pending--;
+    const left = group.keepAlive ? --this.refed : --this.unrefed;
     if (left === 0 || emptiedSlot) this.updateAlarm();
   }
 
   stop(timer: Driven<W>): boolean {
     if (!timer.pending) return false;
     this.remove(timer);
-    this.shared.stats.stopped++;
+    this.stats.stopped++;
     return true;
   }
 
@@ -231,7 +256,7 @@ export class Driver<W> {
   /** Counts a timer that has just been linked. Returns whether it is the first of its kind. */
   protected count(timer: Driven<W>): boolean {
     this.join(timer);
-    this.shared.stats.pending++;
+    this.stats.pending++;
     return (timer.group.keepAlive ? ++this.refed : ++this.unrefed) === 1;
   }
 
@@ -243,19 +268,11 @@ export class Driver<W> {
     throw fault;
   }
 
-  /** Files a timer that is set at `now` to be due at `time`. */
-  protected arm(timer: Driven<W>, plan: Plan | number, now: number, time: number): void {
-    const { levels, shared: { scale } } = this;
-    const tick = this.#dueTick(now, time);
-    const wasPending = timer.pending;
-    if (wasPending) timer.group.driver.remove(timer);
+  /** Lets go of earlier readings of the clock, as far as no timer depends on them. */
+  #beginAt(now: number): void {
     if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
-    if (this.size === 0 || now < scale.timeOf(levels.cursor)) levels.restart(scale.containing(now));
-    timer.plan = plan;
-    levels.add(timer, tick);
-    if (typeof plan === "object") this.#watchDate(timer, plan);
-    const isAlarmSet = typeof plan === "number" && this.alarm.time <= scale.timeOf(tick);
-    if (this.count(timer) || !isAlarmSet) this.announce(timer, wasPending);
+    this.levels.restart(this.shared.scale.containing(now));
+    this.began = now;
   }
 
   #watchDate(timer: Driven<W>, { date }: Plan): void {

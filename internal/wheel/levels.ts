@@ -96,7 +96,7 @@ export class Levels<E extends Entry<E>> {
 
   /** Keeps an entry whose delay has not started. */
   park(entry: E, delay: number): void {
-    const magnitude = Math.clz32(delay) >> 1;
+    const magnitude = magnitudeOf(delay);
     let list = this.parked[magnitude];
     const isHeadOld = ++this.parks % PARKS_PER_HEAD === 0;
     if (list === undefined || isHeadOld) list = this.#renewParked(magnitude);
@@ -239,6 +239,11 @@ export class Levels<E extends Entry<E>> {
     }
     return this.never;
   }
+}
+
+/** Which parked list a delay belongs in. Most are long, so that test comes first. */
+function magnitudeOf(delay: number): number {
+  return delay >= 10_000 ? 0 : delay >= 1000 ? 1 : delay >= 100 ? 2 : 3;
 }
 
 function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slot<E>): void {

@@ -90,7 +90,8 @@ export class Rules {
   reset(timer: WheelTimer, ms: number | undefined): boolean {
     const { plan } = timer;
     if (typeof plan === "object") return this.#renew(timer, plan, ms);
-    return this.delay(timer, ms === undefined ? plan : ms);
+    if (ms !== undefined && ms !== plan) return this.delay(timer, ms);
+    return this.#postpone(timer, plan) || this.delay(timer, plan);
   }
 
   /** The pending timers. Those of one timeline are in firing order. */
@@ -131,6 +132,13 @@ export class Rules {
 
   #renew(timer: WheelTimer, plan: Plan, ms: number | undefined): boolean {
     return this.arm(timer, plan.renew(ms === undefined ? ms : this.checkDelay(ms)));
+  }
+
+  /** The short way for the commonest reset. Returns whether it could be taken. */
+  #postpone(timer: WheelTimer, delay: number | undefined): boolean {
+    const { driver } = timer.group;
+    const isPlain = delay !== undefined && timer.pending && this.closedBy === undefined;
+    return isPlain && isInForce(driver.timeline) && driver.postpone(timer, delay);
   }
 
   /** Lets in a timer that is not pending. */

@@ -11,7 +11,8 @@ import type { Rules, WheelTimer } from "./rules.ts";
 export class TimerHandle<T> implements Timer<T>, WheelTimer {
   previous: WheelTimer["previous"];
   next: WheelTimer["next"];
-  tick = Infinity;
+  // A field that starts as a number may be kept in a box of its own, of 16 bytes.
+  tick: number;
   plan: WheelTimer["plan"];
   // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
   declare group: Group<Rules>;
@@ -19,6 +20,7 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   declare readonly data: T;
 
   constructor(group: Group<Rules>, callback: TimerCallback<T>, data: T) {
+    this.tick = Infinity;
     this.group = group;
     // It is only ever called with this timer, whose data is a T.
     this.callback = callback as TimerCallback<unknown>;
