@@ -29,6 +29,11 @@ const IN_BOTH: Exception[] = [
     replace: [[IMPORT_OF_INTERNALS, ""], [ASSERTION_ON_INTERNALS, ""]],
   },
   {
+    path: "tests/core/real_clock_test.ts",
+    why: "one test fails by chance, if a tick ends just after it has set its first timer",
+    replace: [[/setTimeout\(\(\) => log\.push\("host"\)\)/, 'log.push("first") && $&']],
+  },
+  {
     path: "tests/testing/install_test.ts",
     why: "that test, and one assertion of another, use internals",
     tests: /keeps its ref/,

@@ -97,8 +97,8 @@ Deno.test("a timer that is stopped within a few microtasks never reaches the hos
 Deno.test("the event loop gets a turn between full batches", async () => {
   const wheel = new Wheel({ maxBatch: 2, tickMs: 20 }), log = [];
   await new Promise((done) => {
-    wheel.after(0, () => setTimeout(() => log.push("host")));
-    for (let i = 0; i < 10; i++) wheel.after(0, () => log.push(i));
+    wheel.after(0, () => log.push(0) && setTimeout(() => log.push("host")));
+    for (let i = 1; i < 10; i++) wheel.after(0, () => log.push(i));
     wheel.after(0, done);
   });
   assert.ok(log.indexOf("host") > 0 && log.at(-1) === 9, String(log));

@@ -5,4 +5,4 @@ suite() {
   ulimit -t "$2"
   deno test -A --no-check --fail-fast "tools/mutation/$1_suite.ts"
 }
-(suite quick 5) && (suite slow 40)
+(suite quick 3) && (suite slow 20)
