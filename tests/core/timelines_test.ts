@@ -3,9 +3,10 @@
 
 import assert from "node:assert/strict";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
+import { deadline, delay } from "@tickwheel/tickwheel/async";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
 import { outputOf } from "../support/process.ts";
-import { HOUR, noop, realSleep } from "../support/setup.ts";
+import { alarmsSettled, follow, HOUR, never, noop, realSleep } from "../support/setup.ts";
 
 const DERIVED = {
   "a copy with its own wallNow": { ...systemClock, wallNow: () => systemClock.wallNow() + HOUR },
@@ -100,4 +101,57 @@ Deno.test("a host timer that runs though it was cleared, as on Deno 2.5, does no
     }
     addEventListener("unload", () => console.log(wheel.stats().wakeups === 1));`);
   assert.equal(output, "fired\ntrue");
+});
+
+Deno.test("a clock that owes nothing to systemClock keeps one order across an install", () => {
+  const own = new FakeClock(), wheel = new Wheel({ clock: own }), log = [];
+  wheel.after(10, () => log.push("before"));
+  {
+    using _ = new FakeClock().install();
+    wheel.after(5, () => log.push("during"));
+  }
+  assert.deepEqual(wheel.timers().map((timer) => timer.deadline), [5, 10]);
+  own.stall(10);
+  own.advance(0);
+  assert.deepEqual([log, wheel.stats().wakeups], [["during", "before"], 1]);
+});
+
+Deno.test("on a wrapper of systemClock, a date waits for the wrapper's wall clock", () => {
+  const clock = new FakeClock(), log = [];
+  using _ = clock.install();
+  const derived = DERIVED["a copy with its own wallNow"];
+  new Wheel({ clock: derived }).at(new Date(derived.wallNow() + 10), () => log.push(clock.now()));
+  clock.advance(20);
+  assert.deepEqual(log, [10]);
+});
+
+Deno.test("on a wrapper of systemClock, work beats its timeout after a stall", async () => {
+  const clock = new FakeClock();
+  using _ = clock.install();
+  const wheel = new Wheel({ clock: DERIVED["a wrapper"] });
+  const outcome = follow(clock, deadline(delay(10, { wheel }).then(() => "done"), 100, { wheel }));
+  clock.stall(150);
+  await clock.advanceAsync(0);
+  assert.deepEqual([outcome.text, wheel.size], ["done@150", 0]);
+  const late = follow(clock, deadline(never(), 100, { wheel }));
+  wheel.after(10, noop);
+  clock.stall(150);
+  await clock.advanceAsync(0);
+  assert.equal(late.text, "TimeoutError@300");
+});
+
+Deno.test("an alarm of systemClock that is set again keeps its host timer", async () => {
+  const real = setTimeout, delays = [];
+  globalThis.setTimeout = (wake, ms) => delays.push(ms) && real(wake, ms);
+  const alarm = systemClock.createAlarm(noop);
+  try {
+    for (const hours of [1, 2]) {
+      alarm.set(systemClock.now() + hours * HOUR, true);
+      await alarmsSettled();
+    }
+  } finally {
+    globalThis.setTimeout = real;
+    alarm.clear();
+  }
+  assert.equal(delays.length, 1);
 });
