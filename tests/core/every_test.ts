@@ -103,3 +103,10 @@ for (const missed of ["skip", "burst", "delay"]) {
     assert.deepEqual([times, timer.pending, timer.deadline], [[0], true, Infinity]);
   });
 }
+
+Deno.test('with "delay", a period of one tick starts afresh from a late firing', () => {
+  const { clock, times } = timesOf(10, { missed: "delay" }, { tickMs: 10 });
+  clock.stall(35);
+  clock.advance(25);
+  assert.deepEqual(times, [35, 50, 60]);
+});

@@ -149,3 +149,14 @@ Deno.test("outside Deno, a host timer that is a number is left as it is", () => 
     Object.defineProperty(globalThis, "Deno", descriptor);
   }
 });
+
+Deno.test("a backlog hears when its last alarm has left, and not before", async () => {
+  const host = playedHost(100), alarms = [host.createAlarm(noop), host.createAlarm(noop)];
+  const heard = [];
+  for (const alarm of alarms) alarm.set(50, true);
+  await alarmsSettled();
+  host.backlog.onEmpty = () => heard.push(host.timers.size);
+  for (const alarm of alarms) alarm.clear();
+  await alarmsSettled();
+  assert.deepEqual(heard, [0]);
+});

@@ -85,3 +85,19 @@ Deno.test("importing the entry points starts no timer", async () => {
   }).exited;
   assert.deepEqual([stdout, stderr], ["0\n", ""]);
 });
+
+for (const [where, navigator] of [["is workerd's", "Cloudflare-Workers"], ["is missing", ""]]) {
+  Deno.test(`where navigator ${where}, a timer fires in the context that is right there`, async () => {
+    // On workerd a promise belongs to one request, so the alarm must take that of its caller.
+    const script = `
+      import { AsyncLocalStorage } from "node:async_hooks";
+      delete globalThis.navigator;
+      if ("${navigator}") globalThis.navigator = { userAgent: "${navigator}" };
+      const { Wheel } = await import("@tickwheel/tickwheel");
+      const storage = new AsyncLocalStorage();
+      storage.run("request", () => new Wheel().after(1, () => console.log(storage.getStore())));`;
+    const args = ["run", "--allow-env=__STRYKER_ACTIVE_MUTANT__", "-"];
+    const { stdout } = await spawnDeno(args, { script }).exited;
+    assert.equal(stdout.trim(), navigator ? "request" : "undefined");
+  });
+}

@@ -1,0 +1,110 @@
+// What real time reads while globals are replaced, and clocks on fakes that the test plays itself.
+
+import assert from "node:assert/strict";
+import FakeTimers from "@sinonjs/fake-timers";
+import { FakeClock } from "@tickwheel/tickwheel/testing";
+import { clockOnFakes } from "../../internal/host/other_fakes.ts";
+import { retry } from "../../internal/host/recovery.ts";
+import { activeClock, hostClock, realHost } from "../../internal/host/seam.ts";
+import { noop } from "../support/setup.ts";
+
+function sinon(...toFake) {
+  const clock = FakeTimers.install({ now: 5000, toFake });
+  return { [Symbol.dispose]: () => clock.uninstall() };
+}
+
+const FAKES = {
+  "a FakeClock": () => new FakeClock().install({ fake: "all" }),
+  "sinon": () => sinon("setTimeout", "clearTimeout", "Date", "performance"),
+};
+
+for (const [name, install] of Object.entries(FAKES)) {
+  Deno.test(`under ${name}, real time reads the real clocks`, () => {
+    const before = [performance.now(), Date.now()];
+    let during;
+    {
+      using _ = install();
+      during = [hostClock.now(), hostClock.wallNow()];
+    }
+    const after = [performance.now(), Date.now()];
+    for (const i of [0, 1]) assert.ok(before[i] <= during[i] && during[i] <= after[i]);
+  });
+}
+
+Deno.test("a faked Date on its own is the wall clock of real time", () => {
+  realHost(); // on Deno 2.5, sinon leaves another setTimeout behind
+  using _ = sinon("Date");
+  assert.deepEqual([activeClock() === hostClock, hostClock.wallNow()], [true, 5000]);
+});
+
+Deno.test("a stub of performance.now is obeyed at once", () => {
+  performance.now = () => -7;
+  const now = hostClock.now();
+  delete performance.now;
+  assert.equal(now, -7);
+});
+
+/** Fakes whose timers get the ids that `nextId` gives. Their `clearTimeout` only takes note. */
+function playedFakes(nextId) {
+  const played = { now: 0, date: 5000, wakes: [], cleared: [] };
+  const fakes = {
+    unboundNow: "fake",
+    now: () => played.now,
+    wallNow: () => played.date,
+    setTimeout: (wake) => (played.wakes.push(wake), nextId()),
+    clearTimeout: (id) => played.cleared.push(id),
+  };
+  return Object.assign(played, { clock: () => clockOnFakes(fakes, { unboundNow: "real" }) });
+}
+
+Deno.test("on fakes that cannot clear a timer, a cleared alarm still does not ring", () => {
+  const played = playedFakes(() => ({})), rings = [];
+  const alarm = played.clock().createAlarm(() => rings.push("ring"));
+  alarm.set(10, true);
+  alarm.clear();
+  played.wakes[0]();
+  assert.deepEqual([rings, played.cleared.length], [[], 1]);
+});
+
+Deno.test("when fakes give out an id again, only its new holder may clear it", () => {
+  const played = playedFakes(() => 300);
+  const [old, young] = [0, 1].map(() => played.clock().createAlarm(noop));
+  old.set(10, true);
+  young.set(10, true);
+  old.clear();
+  assert.deepEqual(played.cleared, []);
+  young.clear();
+  assert.deepEqual(played.cleared, [300]);
+});
+
+for (
+  const [ids, nextId, started] of [
+    ["count from 1", (count) => count, 256],
+    ["are all 1", () => 1, 257],
+    ["are objects that stand for 1", () => ({ valueOf: () => 1 }), 1],
+  ]
+) {
+  Deno.test(`on fakes whose ids ${ids}, an alarm starts ${started} to leave the low ids free`, () => {
+    const played = playedFakes(() => nextId(played.wakes.length));
+    played.clock().createAlarm(noop).set(10, true);
+    assert.deepEqual([played.wakes.length, played.cleared.length], [started, started - 1]);
+  });
+}
+
+for (const [when, firesAt, reads] of [["early", 4, 10], ["late", 25, 25]]) {
+  Deno.test(`when a fake timer for 10 fires ${when} by the fake performance, it is ${reads}`, () => {
+    const played = playedFakes(() => ({})), clock = played.clock(), times = [];
+    clock.createAlarm(() => times.push(clock.now())).set(10, true);
+    played.now = firesAt;
+    played.wakes[0]();
+    assert.deepEqual(times, [reads]);
+  });
+}
+
+Deno.test("a host that keeps failing is tried three more times, and then left", () => {
+  let tries = 0;
+  retry(() => {
+    if (++tries < 100) throw new Error("no timers today");
+  });
+  assert.equal(tries, 3);
+});
