@@ -287,3 +287,51 @@ Deno.test("a stopped timer is let go, be it new, filed or put off, and the proce
     console.log(refs.filter((ref) => ref.deref()).length);`);
   assert.equal(output, "0");
 });
+
+Deno.test("the first wake-up of all counts its lateness", () => {
+  const { clock, wheel } = setup(COARSE);
+  wheel.after(100, noop);
+  clock.stall(5000);
+  clock.advance(0);
+  assert.equal(wheel.stats().maxLagMs, 5000);
+});
+
+Deno.test("a stopped timer's deadline is the true one if its delay had begun, or else the estimate", () => {
+  const { clock, wheel } = setup(COARSE);
+  const [begun, unbegun] = [wheel.after(100, noop), wheel.after(100, noop)];
+  assert.deepEqual([begun.deadline, unbegun.deadline], [100, 100]);
+  unbegun.stop();
+  clock.stall(50);
+  clock.advance(0);
+  begun.stop();
+  assert.deepEqual([begun.deadline, unbegun.deadline], [150, 100]);
+});
+
+Deno.test("timers that were put off from the present tick are filed over several wake-ups", () => {
+  const { hand, wheel } = setupByHand(COARSE);
+  const timers = Array.from({ length: 20_000 }, () => wheel.after(50, noop));
+  hand.ring();
+  hand.now = 25;
+  for (const timer of timers) timer.reset();
+  hand.ring();
+  hand.now = 50;
+  const alarms = [0, 1].map(() => (hand.ring(), hand.settings.at(-1)[0]));
+  assert.deepEqual(alarms, [50, 75]);
+});
+
+Deno.test("an interval keeps its period among new timers, though the clock has run backwards", () => {
+  const { hand, wheel } = setupByHand(COARSE);
+  hand.now = 1000;
+  const first = wheel.after(HOUR, noop);
+  hand.ring();
+  for (let i = 0; i < 3; i++) wheel.after(HOUR, noop);
+  first.stop();
+  hand.now = 500;
+  assert.equal(wheel.every(10, noop).deadline, 510);
+});
+
+Deno.test("with a snapshot, a coarse wheel still reads no clock", () => {
+  const { wheel } = setupByHand({ ...COARSE, snapshot: () => (run) => run() });
+  wheel.clock.now = () => assert.fail("the clock was read");
+  assert.equal(wheel.after(10, noop).stop(), true);
+});

@@ -79,3 +79,10 @@ Deno.test("a clock that throws in a batch leaves the wheel working", () => {
   wheel.clock.wallNow = wallNow;
   assert.deepEqual([hand.ring(), fired], [true, 1]);
 });
+
+Deno.test("with no onError, the promise of an async callback is left to the host", () => {
+  const { clock, wheel } = setup(), handlers = [];
+  wheel.after(10, () => ({ then: (...args) => handlers.push(args) }));
+  clock.advance(10);
+  return Promise.resolve().then(() => assert.deepEqual(handlers, []));
+});

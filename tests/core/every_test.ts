@@ -110,3 +110,9 @@ Deno.test('with "delay", a period of one tick starts afresh from a late firing',
   clock.advance(25);
   assert.deepEqual(times, [35, 50, 60]);
 });
+
+Deno.test("a long period takes no wake-up to look at the wall clock", () => {
+  const { clock, wheel, times } = timesOf(600_000);
+  clock.advance(600_000);
+  assert.deepEqual([times, wheel.stats().wakeups], [[600_000], 1]);
+});

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import FakeTimers from "@sinonjs/fake-timers";
+import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
 import { clockOnFakes } from "../../internal/host/other_fakes.ts";
 import { retry } from "../../internal/host/recovery.ts";
@@ -107,4 +108,14 @@ Deno.test("a host that keeps failing is tried three more times, and then left", 
     if (++tries < 100) throw new Error("no timers today");
   });
   assert.equal(tries, 3);
+});
+
+Deno.test("under other fakes, timers are listed and shut down in order, after the real ones", () => {
+  const wheel = new Wheel(), log = [], note = (timer) => log.push(timer.data);
+  wheel.after(60_000, note, "real");
+  using _ = FAKES.sinon();
+  for (const ms of [30, 10, Infinity, 20]) wheel.after(ms, note, ms);
+  const listed = wheel.timers().map((timer) => timer.data);
+  wheel.shutdown();
+  assert.deepEqual([listed, log], [["real", 10, 20, 30, Infinity], listed]);
 });

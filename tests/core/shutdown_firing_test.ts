@@ -4,6 +4,11 @@
 import assert from "node:assert/strict";
 import { Wheel, WheelClosedError } from "@tickwheel/tickwheel";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
+import {
+  reportLateCall,
+  unfinishedCallbacks,
+  watchLateCalls,
+} from "../../internal/helpers/marks.ts";
 import { HOUR, noop, setup, throwing } from "../support/setup.ts";
 
 Deno.test("shutdown answers each request that is still waiting", () => {
@@ -131,4 +136,21 @@ Deno.test("a cancelling shutdown returns dead handles in order, and refuses new 
   }
   clock.runAll();
   assert.deepEqual(log, []);
+});
+
+Deno.test("a shutdown keeps the promises of its callbacks for a stop, and no other result", () => {
+  const { wheel } = setup(), saving = Promise.resolve();
+  for (const result of [undefined, saving, 7]) wheel.after(10, () => result);
+  wheel.shutdown();
+  assert.deepEqual(unfinishedCallbacks(wheel), [saving]);
+});
+
+Deno.test("a stop hears of late calls from when it asks until it stops asking", () => {
+  const { wheel } = setup(), heard = [];
+  reportLateCall(wheel, "before");
+  watchLateCalls(wheel, (result) => heard.push(result));
+  reportLateCall(wheel, "during");
+  watchLateCalls(wheel, undefined);
+  reportLateCall(wheel, "after");
+  assert.deepEqual([heard, unfinishedCallbacks({})], [["during"], []]);
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { WheelFullError } from "@tickwheel/tickwheel";
 import { assertWheelValid } from "@tickwheel/tickwheel/testing";
-import { HOUR, noop, setup } from "../support/setup.ts";
+import { HOUR, noop, setup, setupByHand } from "../support/setup.ts";
 
 Deno.test("stop() is true only for the call that prevents a firing", () => {
   const { clock, wheel, log, note } = setup();
@@ -89,4 +89,37 @@ Deno.test("stats() is a snapshot", () => {
   const before = wheel.stats();
   wheel.after(1, noop);
   assert.deepEqual([before.pending, wheel.stats().pending], [0, 1]);
+});
+
+Deno.test("a reset from a callback starts the delay of a pending timer again", () => {
+  const { clock, wheel, log, note } = setup();
+  const timer = wheel.after(20, note("put off"));
+  wheel.after(10, () => timer.reset());
+  clock.advance(100);
+  assert.deepEqual(log, ["put off@30"]);
+});
+
+Deno.test("a pending timer with no delay that a callback resets waits for the next tick", () => {
+  const { clock, wheel, log, note } = setup();
+  wheel.after(0, () => timer.reset());
+  const timer = wheel.after(0, note("reset"));
+  clock.advance(100);
+  assert.deepEqual(log, ["reset@1"]);
+});
+
+Deno.test("a reset reads the clock once, and the alarm follows the first timer", () => {
+  const { hand, wheel } = setupByHand(), timer = wheel.after(10, noop);
+  let reads = 0;
+  wheel.clock.now = () => (reads++, hand.now);
+  for (hand.now of [0, 5]) assert.equal(timer.reset(), true);
+  assert.deepEqual([reads, hand.settings], [2, [[10, true], [15, true]]]);
+});
+
+Deno.test("a reset after the clock has run backwards brings the alarm forward", () => {
+  const { hand, wheel } = setupByHand();
+  hand.now = 1000;
+  const [timer] = [wheel.after(10, noop), wheel.after(10, noop)];
+  hand.now = 995;
+  timer.reset();
+  assert.deepEqual([timer.deadline, hand.settings.at(-1)], [1005, [1005, true]]);
 });

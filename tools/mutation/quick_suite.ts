@@ -13,6 +13,7 @@ import "../../tests/core/failing_alarm_test.ts";
 import "../../tests/core/host_alarm_test.ts";
 import "../../tests/core/backlog_test.ts";
 import "../../tests/core/seam_test.ts";
+import "../../tests/core/levels_test.ts";
 import "../../tests/core/range_test.ts";
 import "../../tests/core/alarm_test.ts";
 import "../../tests/async/sleep_test.ts";
