@@ -2,6 +2,8 @@
 // takes a millisecond, so the count of turns is what catching up costs.
 
 import assert from "node:assert/strict";
+import { Wheel } from "@tickwheel/tickwheel";
+import { markAsTimeout } from "../../internal/helpers/marks.ts";
 import { holdsBack } from "../../internal/helpers/overdue_timeouts.ts";
 import { playedHost } from "../support/played_host.ts";
 import { alarmsSettled, noop } from "../support/setup.ts";
@@ -66,4 +68,33 @@ Deno.test("a held timeout does not hurry a wheel whose batch was full", async ()
 Deno.test("a timeout is held back on an alarm that cannot resume", () => {
   const alarm = { set: noop, clear: noop };
   assert.deepEqual([9, 10, 11].map((time) => holdsBack(time, 10, alarm)), [false, false, true]);
+});
+
+/** Work at 10 and a timeout at 100, on an alarm that was set too late and first rings at `now`. */
+function heldTimeout(now) {
+  const hand = { now: 0 }, log = [];
+  const alarm = { set: noop, clear: noop, dueSince: () => hand.now };
+  const createAlarm = (ring) => (hand.ring = ring, alarm);
+  const wheel = new Wheel({ clock: { now: () => hand.now, wallNow: () => 0, createAlarm } });
+  wheel.after(10, () => log.push("work"));
+  const timeout = wheel.after(100, markAsTimeout(() => log.push("timeout")));
+  hand.now = now;
+  hand.ring();
+  return { hand, wheel, timeout, log };
+}
+
+Deno.test("a timeout waits for earlier work in a second ring, which is no new wake-up", () => {
+  const { hand, wheel, log } = heldTimeout(100);
+  assert.deepEqual(log, ["work"]);
+  hand.ring();
+  assert.deepEqual([log, wheel.stats().wakeups], [["work", "timeout"], 1]);
+});
+
+Deno.test("if a held timeout is stopped, the next ring is a wake-up of its own", () => {
+  const { hand, wheel, timeout } = heldTimeout(150);
+  wheel.after(50, noop);
+  timeout.stop();
+  hand.now = 200;
+  hand.ring();
+  assert.equal(wheel.stats().wakeups, 2);
 });

@@ -4,10 +4,12 @@ import assert from "node:assert/strict";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
+import { isOfOtherFakes, markAsTimeout, timelineOf } from "../../internal/helpers/marks.ts";
 import { clockOnFakes } from "../../internal/host/other_fakes.ts";
 import { retry } from "../../internal/host/recovery.ts";
 import { activeClock, hostClock, realHost } from "../../internal/host/seam.ts";
-import { noop } from "../support/setup.ts";
+import { rulesOf } from "../../wheel.ts";
+import { alarmsSettled, noop } from "../support/setup.ts";
 
 function sinon(...toFake) {
   const clock = FakeTimers.install({ now: 5000, toFake });
@@ -118,4 +120,86 @@ Deno.test("under other fakes, timers are listed and shut down in order, after th
   const listed = wheel.timers().map((timer) => timer.data);
   wheel.shutdown();
   assert.deepEqual([listed, log], [["real", 10, 20, 30, Infinity], listed]);
+});
+
+Deno.test("under other fakes, a wheel drops what it kept for stopped timers, but not each time", () => {
+  const wheel = new Wheel(), sizes = [];
+  using _ = FAKES.sinon();
+  for (let i = 0; i < 10; i++) wheel.after(1000, noop);
+  for (let i = 0; i < 100; i++) {
+    wheel.after(1000, noop).stop();
+    sizes.push(rulesOf(wheel).drivers.size);
+  }
+  assert.deepEqual([Math.min(...sizes), Math.max(...sizes)], [11, 21]);
+});
+
+Deno.test("a shutdown clears a lingering alarm that is on another timeline", () => {
+  const wheel = new Wheel({ linger: true }), clock = new FakeClock();
+  {
+    using _ = clock.install();
+    wheel.after(10, noop).stop();
+  }
+  wheel.after(10, noop).stop();
+  assert.equal(clock.pending().length, 1);
+  wheel.shutdown();
+  assert.deepEqual(clock.pending(), []);
+});
+
+/** The host timers that `action` starts, as "<delay>", with " unref" if they let the process exit. */
+async function hostTimersOf(action) {
+  const real = setTimeout, started = [];
+  globalThis.setTimeout = (_wake, ms) => {
+    const index = started.push(String(ms)) - 1;
+    return { unref: () => started[index] += " unref" };
+  };
+  try {
+    action();
+    await alarmsSettled();
+  } finally {
+    globalThis.setTimeout = real;
+  }
+  return started;
+}
+
+Deno.test("on a closed wheel, only a real timer needs a host timer to mark the end of the turn", async () => {
+  for (const [clock, expected] of [[undefined, ["0", "0 unref"]], [new FakeClock(), []]]) {
+    const wheel = new Wheel({ clock });
+    wheel.shutdown();
+    assert.deepEqual(await hostTimersOf(() => wheel.after(10, noop)), expected);
+    for (const timer of wheel.timers()) timer.stop();
+    await alarmsSettled();
+  }
+});
+
+Deno.test("under other fakes, looking at the wall clock takes one fake timer each half minute", () => {
+  const clock = FakeTimers.install({
+    toFake: ["setTimeout", "clearTimeout", "Date", "performance"],
+  });
+  try {
+    clock.tick(1000);
+    const wheel = new Wheel();
+    wheel.at(new Date(Date.now() + 100_000), noop);
+    clock.next();
+    assert.deepEqual([performance.now(), clock.countTimers()], [31_000, 2]);
+  } finally {
+    clock.uninstall();
+  }
+});
+
+Deno.test("timers name one timeline for real time, and one for all that are on other fakes", () => {
+  const wheel = new Wheel(), timelineNow = () => timelineOf(wheel.after(10, noop));
+  const real = [timelineNow(), timelineNow()];
+  using _ = FAKES.sinon();
+  const fake = [timelineNow(), timelineNow()];
+  wheel.shutdown();
+  assert.deepEqual([real[0] === real[1], fake[0] === fake[1]], [true, true]);
+  assert.deepEqual([real[0], fake[0]].map(isOfOtherFakes), [false, true]);
+});
+
+Deno.test("a timeout that is held back on a FakeClock starts no host timer", async () => {
+  const clock = new FakeClock(), wheel = new Wheel({ clock });
+  wheel.after(10, noop);
+  wheel.after(100, markAsTimeout(() => {}));
+  clock.stall(150);
+  assert.deepEqual([await hostTimersOf(() => clock.advance(0)), wheel.size], [[], 0]);
 });
