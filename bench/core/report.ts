@@ -4,7 +4,6 @@ import { HEAP_MB, isolate } from "../support/isolate.ts";
 import { figure, inRounds, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 import { drawChart } from "./chart.ts";
-import type { PeerName } from "./peers.ts";
 import type { Operation, Subject } from "./steady.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
@@ -42,26 +41,31 @@ function cells(costs: Record<string, Cost>): (string | number)[] {
 /** Prints the head of a table of all peers, and returns the function that measures a row. */
 async function comparison(title: string) {
   const from = await releaseUrl();
-  const subjects = {
-    ...Object.fromEntries(PEERS.map((name) => [name, name])) as Record<PeerName, Subject>,
+  const wheels = {
+    "coarse": "coarse",
     "release, coarse": { from, coarse: true },
+    "exact": "exact",
     "release, exact": { from },
-  };
+  } satisfies Record<string, Subject>;
+  const names = [...PEERS, "release, coarse", "release, exact"] as const;
   const ratios = [
     "best peer ÷ coarse",
     "release ÷ coarse",
     "release ÷ exact",
     "exact ÷ clock read",
   ];
-  const row = table(title, "case", ...Object.keys(subjects), ...ratios);
+  const row = table(title, "case", ...names, ...ratios);
   return async (name: string, measure: (subject: Subject) => Promise<Cost>) => {
-    const costs = await costsOf(subjects, measure);
+    // The wheels differ by a few per cent, so they take turns. The peers differ by multiples.
+    const costs = {} as Record<typeof names[number], Cost>;
+    for (const peer of PEERS) if (!(peer in wheels)) costs[peer] = await measure(peer);
+    Object.assign(costs, await costsOf(wheels, measure));
     const { coarse, exact, host, undici, heap, "timer-wheel": polled } = costs;
     const [best] = [host, undici, heap, polled].filter(({ lost }) => !lost)
       .sort((a, b) => a.ns - b.ns);
     row(
       name,
-      ...cells(costs),
+      ...names.map((subject) => costs[subject].ns),
       times(best, coarse),
       times(costs["release, coarse"], coarse),
       times(costs["release, exact"], exact),

@@ -40,7 +40,7 @@ async function compare(
   release: string,
   connections: number,
 ): Promise<void> {
-  const loads = await inRounds(7, forms, (form) => run("underLoad", form, release, connections));
+  const loads = await inRounds(5, forms, (form) => run("underLoad", form, release, connections));
   const columns = ["CPU, µs", "bare ÷ this", "requests a second", "this ÷ bare"];
   const row = table(title, "handler", ...columns);
   const { bare } = loads;
