@@ -30,6 +30,7 @@ const watchAfter = (ms) =>
     await sleep(${ms});
     const { signal } = request;
     if (request.headers.get("content-length") === "1000") await request.text();
+    console.log("watching");
     await sleep(600);
     console.log("aborted:", signal.aborted);
     return new Response();
@@ -50,7 +51,7 @@ for (
     await using server = await bare(watchAfter(watchMs));
     const connection = await client(server.port, "/", options);
     await server.printed(/began/);
-    if (watchMs === 0) await realSleep(100);
+    if (watchMs === 0) await server.printed(/watching/).then(() => realSleep(100));
     await connection.leave();
     assert.equal((await server.printed(/aborted: (\w+)/))[1], String(seen));
     await connection.close();
