@@ -17,7 +17,8 @@ export function isNamed(error: unknown, name: string): boolean {
 
 /**
  * Rejects with a `WheelClosedError` that is made once whoever awaits it is known, and in a promise
- * reaction. V8 then gives it the stack of the awaiting functions.
+ * reaction. V8 then gives it the stack of the awaiting functions. If nothing awaits it by then, the
+ * error is the same, with a shorter stack.
  */
 export async function closedLater(): Promise<never> {
   await 0;

@@ -106,7 +106,7 @@ export class CoarseDriver<W> extends Driver<W> {
   #startAlone(timer: Driven<W>, ms: number): void {
     this.#open = false;
     this.follow(timer, ms);
-    this.#closeGroup(this.began);
+    this.#closeGroup(this.lastFreshStart);
   }
 
   #closeGroup(start: number): void {

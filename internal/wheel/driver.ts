@@ -64,8 +64,8 @@ export class Driver<W> {
   /** True from `wake` until `sleep`. */
   awake = false;
   lastWakeup = -Infinity;
-  /** The reading of the clock at the last `#beginAt`. */
-  protected began = NaN;
+  /** The last time of `#forgetEarlierTimes`. A coarse lone timer uses it, to save a clock read. */
+  protected lastFreshStart = NaN;
   /** The last tick that the present wake-up serves, and how many timers it may still file. */
   #lastTick = 0;
   #movesLeft = 0;
@@ -122,7 +122,8 @@ export class Driver<W> {
     if (wasPending) timer.group.driver.remove(timer);
     timer.plan = plan;
     if (time === undefined) return;
-    if (this.size < 2 || !isDelay) this.#beginAt(now); // among many delays it would change nothing
+    // A delay on a busy wheel skips this for speed, since the other timers hold the cursor in place.
+    if (this.size < 2 || !isDelay) this.#forgetEarlierTimes(now);
     this.levels.add(timer, this.#dueTick(now, time));
     if (!isDelay) this.#watchDate(timer, plan);
     const isAlarmSet = isDelay && this.alarm.time <= time;
@@ -269,10 +270,10 @@ export class Driver<W> {
   }
 
   /** Lets go of earlier readings of the clock, as far as no timer depends on them. */
-  #beginAt(now: number): void {
+  #forgetEarlierTimes(now: number): void {
     if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
     this.levels.restart(this.shared.scale.containing(now));
-    this.began = now;
+    this.lastFreshStart = now;
   }
 
   #watchDate(timer: Driven<W>, { date }: Plan): void {
