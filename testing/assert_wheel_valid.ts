@@ -1,5 +1,4 @@
 import { refuse } from "../internal/helpers/check.ts";
-import { CoarseDriver } from "../internal/wheel/coarse_driver.ts";
 import type { Driver } from "../internal/wheel/driver.ts";
 import { Slot } from "../internal/wheel/levels.ts";
 import type { Rules, WheelTimer } from "../internal/wheel/rules.ts";
@@ -69,7 +68,7 @@ function checkSlot(driver: Driver<Rules>, slot: Slot<WheelTimer>): WheelTimer[] 
 /** A coarse delay may be in any slot that comes up in time. Any other timer is at its own tick. */
 function filedTick(driver: Driver<Rules>, timer: WheelTimer, slot: Slot<WheelTimer>): number {
   const { plan, group } = timer;
-  if (!(driver instanceof CoarseDriver) || typeof plan !== "number") return timer.tick;
+  if (group.isExact || typeof plan !== "number") return timer.tick;
   if (group.start === undefined) {
     checkWillStart(driver, timer);
   } else {

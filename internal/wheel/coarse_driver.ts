@@ -17,18 +17,20 @@ export class CoarseDriver<W> extends Driver<W> {
   #open = false;
   /** The tick that closes the open group, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
+  override group: Group<W> = new Group(this, false);
 
   override start(timer: Driven<W>, ms: number): void {
     const wasPending = timer.pending;
     if (!this.#open || this.size === 0) {
-      const { linger, inBatch } = this.shared;
-      if (this.size === 0 && linger && !inBatch) return this.#startAlone(timer, ms);
+      this.#open = false;
+      // A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering.
+      if (this.size === 0 && this.shared.linger) return this.follow(timer, ms);
       this.#openGroup();
     }
     if (wasPending && this.#putOff(timer, ms)) return;
     timer.plan = ms;
     this.levels.park(timer, ms);
-    if (this.count(timer)) this.announce(timer, wasPending);
+    if (this.count(timer, this.group)) this.announce(timer, wasPending, false);
   }
 
   override restart(timer: Driven<W>, ms: number | undefined): boolean {
@@ -65,7 +67,7 @@ export class CoarseDriver<W> extends Driver<W> {
   }
 
   protected override tickOf({ plan, group, tick }: Driven<W>, now?: number): number {
-    if (typeof plan !== "number") return tick;
+    if (group.isExact || typeof plan !== "number") return tick;
     return this.shared.scale.atOrAfter((group.start ?? this.#startAt(now ?? this.now())) + plan);
   }
 
@@ -77,7 +79,9 @@ export class CoarseDriver<W> extends Driver<W> {
     const wanted = super.beginWakeup(now, dueSince);
     if (!wasOpen) return wanted;
     const start = this.#startAt(now);
-    this.#closeGroup(start);
+    this.group.start = start;
+    this.group.sibling.start = start;
+    this.group = new Group(this, false);
     this.levels.restart(scale.containing(now));
     this.levels.unpark((delay) => scale.atOrAfter(start + delay));
     // The closing tick may have passed long before the group opened. Only the alarm knows when.
@@ -98,21 +102,8 @@ export class CoarseDriver<W> extends Driver<W> {
   }
 
   #rejoin(timer: Driven<W>): void {
-    this.join(timer);
+    this.join(timer, this.group);
     timer.tick = UNKNOWN_TICK;
-  }
-
-  /** A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering. */
-  #startAlone(timer: Driven<W>, ms: number): void {
-    this.#open = false;
-    this.follow(timer, ms);
-    this.#closeGroup(this.lastFreshStart);
-  }
-
-  #closeGroup(start: number): void {
-    this.group.start = start;
-    this.group.sibling.start = start;
-    this.group = new Group(this);
   }
 
   #openGroup(): void {

@@ -5,7 +5,7 @@ import { GuardedAlarm } from "../host/recovery.ts";
 import type { Timeline } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import { WallWatch } from "../plans/wall_watch.ts";
-import { Levels, UNKNOWN_TICK } from "./levels.ts";
+import { Levels } from "./levels.ts";
 import type { TickScale } from "./ticks.ts";
 import type { TimerEntry } from "./timer_entry.ts";
 
@@ -28,16 +28,19 @@ export class Group<W> {
   declare readonly wheel: W;
   declare readonly driver: Driver<W>;
   declare readonly keepAlive: boolean;
+  /** Whether each of these timers knows its own tick. If not, its delay counts from `start`. */
+  declare readonly isExact: boolean;
   /** The group that differs from this one in `keepAlive` alone. */
   declare readonly sibling: Group<W>;
   /** On a coarse wheel, when the delays of these timers began. Unset until the next wake-up. */
   start: number | undefined;
 
-  constructor(driver: Driver<W>, sibling?: Group<W>) {
+  constructor(driver: Driver<W>, isExact: boolean, sibling?: Group<W>) {
     this.wheel = driver.shared.wheel;
     this.driver = driver;
     this.keepAlive = sibling === undefined;
-    this.sibling = sibling ?? new Group(driver, this);
+    this.isExact = isExact;
+    this.sibling = sibling ?? new Group(driver, isExact, this);
   }
 }
 
@@ -55,7 +58,9 @@ export class Driver<W> {
   declare readonly clock: Readings;
   declare readonly alarm: GuardedAlarm;
   declare readonly wallWatch: WallWatch<Driven<W>>;
-  /** The group for timers that are set now. */
+  /** The group of the timers that were set from a reading of the clock. */
+  declare readonly exactGroup: Group<W>;
+  /** The group that a new delay is likely to join. */
   declare group: Group<W>;
   readonly levels: Levels<Driven<W>> = new Levels();
   /** How many pending timers keep the process alive, and how many do not. */
@@ -64,8 +69,6 @@ export class Driver<W> {
   /** True from `wake` until `sleep`. */
   awake = false;
   lastWakeup = -Infinity;
-  /** The last time of `#forgetEarlierTimes`. A coarse lone timer uses it, to save a clock read. */
-  protected lastFreshStart = NaN;
   /** The last tick that the present wake-up serves, and how many timers it may still file. */
   #lastTick = 0;
   #movesLeft = 0;
@@ -77,7 +80,8 @@ export class Driver<W> {
     this.clock = clock;
     this.alarm = new GuardedAlarm(alarm);
     this.wallWatch = new WallWatch(clock);
-    this.group = new Group(this);
+    this.exactGroup = new Group(this, true);
+    this.group = this.exactGroup;
   }
 
   get size(): number {
@@ -122,12 +126,13 @@ export class Driver<W> {
     if (wasPending) timer.group.driver.remove(timer);
     timer.plan = plan;
     if (time === undefined) return;
-    // A delay on a busy wheel skips this for speed, since the other timers hold the cursor in place.
-    if (this.size < 2 || !isDelay) this.#forgetEarlierTimes(now);
+    // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
+    const isAlarmInTime = isDelay && this.alarm.time <= time;
+    if (!isAlarmInTime) this.#forgetEarlierTimes(now);
     this.levels.add(timer, this.#dueTick(now, time));
     if (!isDelay) this.#watchDate(timer, plan);
-    const isAlarmSet = isDelay && this.alarm.time <= time;
-    if (this.count(timer) || !isAlarmSet) this.announce(timer, wasPending);
+    const isFirst = this.count(timer, this.exactGroup);
+    if (isFirst || !isAlarmInTime) this.announce(timer, wasPending, isAlarmInTime);
   }
 
   /** Moves a timer whose tick has come to the next due time of its plan, or ends it. */
@@ -143,7 +148,6 @@ export class Driver<W> {
     const emptiedSlot = this.levels.remove(timer);
     const { plan, group } = timer;
     if (typeof plan === "object") this.#endPlan(timer, plan);
-    else if (group.start !== undefined) timer.tick = UNKNOWN_TICK; // the group knows better
     this.stats.pending--;
     const left = group.keepAlive ? --this.refed : --this.unrefed;
     if (left === 0 || emptiedSlot) this.updateAlarm();
@@ -208,12 +212,12 @@ export class Driver<W> {
       const timer = levels.advance();
       if (timer === undefined) {
         this.#cascade();
-      } else if (this.tickOf(timer) > levels.cursor) {
-        this.#movesLeft--;
-        levels.move(timer, this.tickOf(timer));
-      } else {
-        return timer;
+        continue;
       }
+      timer.tick = this.tickOf(timer);
+      if (timer.tick <= levels.cursor) return timer;
+      this.#movesLeft--;
+      levels.move(timer, timer.tick);
     }
   }
 
@@ -231,11 +235,9 @@ export class Driver<W> {
   }
 
   /** Returns false if the alarm failed. During a wake-up it waits for the end. */
-  updateAlarm(): boolean {
-    const { alarm, shared } = this;
-    if (this.awake) return true;
-    if (this.size > 0) return alarm.set(shared.scale.timeOf(this.wakeTick()), this.refed > 0);
-    return alarm.set(shared.linger ? alarm.time : NaN, false);
+  updateAlarm(keepTime: boolean = this.size === 0 && this.shared.linger): boolean {
+    const { alarm } = this;
+    return this.awake || alarm.set(keepTime ? alarm.time : this.#wakeTime(), this.refed > 0);
   }
 
   /** The tick at which a pending timer is due. */
@@ -248,32 +250,35 @@ export class Driver<W> {
     return this.shared.scale.timeOf(this.wakeTick());
   }
 
-  /** Puts a timer in the present group. Storing only a change spares V8 a write barrier. */
-  protected join(timer: Driven<W>): void {
-    const { group } = this;
+  /** Puts a timer in `group` or its sibling. Storing only a change spares V8 a write barrier. */
+  protected join(timer: Driven<W>, group: Group<W>): void {
     if (timer.group !== group) timer.group = timer.group.keepAlive ? group : group.sibling;
   }
 
   /** Counts a timer that has just been linked. Returns whether it is the first of its kind. */
-  protected count(timer: Driven<W>): boolean {
-    this.join(timer);
+  protected count(timer: Driven<W>, group: Group<W>): boolean {
+    this.join(timer, group);
     this.stats.pending++;
     return (timer.group.keepAlive ? ++this.refed : ++this.unrefed) === 1;
   }
 
   /** Sets the alarm for a timer that has just been counted. If that fails, a new one is refused. */
-  protected announce(timer: Driven<W>, wasPending: boolean): void {
-    if (this.updateAlarm() || wasPending) return;
+  protected announce(timer: Driven<W>, wasPending: boolean, keepTime: boolean): void {
+    if (this.updateAlarm(keepTime) || wasPending) return;
     const [fault] = this.alarm.takeFaults();
     this.remove(timer);
     throw fault;
+  }
+
+  /** `NaN` if no wake-up is needed. */
+  #wakeTime(): number {
+    return this.size > 0 ? this.shared.scale.timeOf(this.wakeTick()) : NaN;
   }
 
   /** Lets go of earlier readings of the clock, as far as no timer depends on them. */
   #forgetEarlierTimes(now: number): void {
     if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
     this.levels.restart(this.shared.scale.containing(now));
-    this.lastFreshStart = now;
   }
 
   #watchDate(timer: Driven<W>, { date }: Plan): void {

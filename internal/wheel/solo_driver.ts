@@ -22,6 +22,6 @@ export class SoloDriver<W> extends Driver<W> {
   /** It never lingers, since no other timer will come. */
   override updateAlarm(): boolean {
     this.#lookAlarm.set(this.timeline!.now() + (this.wallWatch.nextLook - this.now()), false);
-    return this.size > 0 ? super.updateAlarm() : this.alarm.set(NaN, false);
+    return super.updateAlarm(false);
   }
 }

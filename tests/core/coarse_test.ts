@@ -296,15 +296,16 @@ Deno.test("the first wake-up of all counts its lateness", () => {
   assert.equal(wheel.stats().maxLagMs, 5000);
 });
 
-Deno.test("a stopped timer's deadline is the true one if its delay had begun, or else the estimate", () => {
+Deno.test("a stopped timer keeps the deadline that was last read, and one that fires has the true one", () => {
   const { clock, wheel } = setup(COARSE);
-  const [begun, unbegun] = [wheel.after(100, noop), wheel.after(100, noop)];
-  assert.deepEqual([begun.deadline, unbegun.deadline], [100, 100]);
-  unbegun.stop();
+  const [stopped, unread, fired] = [100, 100, 10].map((ms) => wheel.after(ms, noop));
+  assert.deepEqual([stopped.deadline, fired.deadline], [100, 10]);
   clock.stall(50);
   clock.advance(0);
-  begun.stop();
-  assert.deepEqual([begun.deadline, unbegun.deadline], [150, 100]);
+  stopped.stop();
+  unread.stop();
+  clock.runAll();
+  assert.deepEqual([stopped.deadline, unread.deadline, fired.deadline], [100, 150, 60]);
 });
 
 Deno.test("timers that were put off from the present tick are filed over several wake-ups", () => {

@@ -12,7 +12,7 @@ Deno.test("a lingering alarm stays set, and keeps the process alive only while t
   wheel.after(100, noop).stop();
   hand.now = 10;
   wheel.after(100, noop).stop();
-  assert.deepEqual(hand.settings, [[100, true], [100, false], [110, true], [110, false]]);
+  assert.deepEqual(hand.settings, [[100, true], [100, false], [100, true], [100, false]]);
 });
 
 for (const coarse of [false, true]) {
@@ -69,13 +69,13 @@ for (const coarse of [false, true]) {
 
 Deno.test("on a coarse wheel that lingers, a lone timer starts at once and needs no wake-up for it", () => {
   const { clock, wheel, log, note } = setup({ coarse: true, linger: true, tickMs: 5 });
-  const stopped = wheel.after(10, noop).unref();
+  const stopped = wheel.after(200, noop).unref();
   stopped.stop();
   clock.advance(1);
   wheel.after(100, note("lone"));
   clock.stall(50);
   clock.runAll();
-  assert.deepEqual([log, wheel.stats().wakeups, stopped.deadline], [["lone@105"], 1, 10]);
+  assert.deepEqual([log, wheel.stats().wakeups, stopped.deadline], [["lone@105"], 1, 200]);
 });
 
 Deno.test("one timer after another costs a lingering wheel one host timer", async () => {
