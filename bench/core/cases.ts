@@ -67,7 +67,7 @@ export async function oneAtATime(subject: Subject): Promise<{ ns: number }> {
 /** A lone timer around work that needs no turn of the loop. The work's own cost does not count. */
 export async function aroundMicrotasks(subject: Subject): Promise<{ ns: number }> {
   const peer = await prepare(subject), start = starter(peer, delays()), count = 5000;
-  const ns = await medianOf(31, async () => {
+  const ns = await medianOf(151, async () => {
     await turn();
     const bare = await timeOf(async () => {
       for (let i = 0; i < count; i++) await null;

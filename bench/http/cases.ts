@@ -42,7 +42,9 @@ const onWheel = (options: WheelOptions): Deno.ServeHandler =>
 // Each takes the request, since Deno has a faster path for a handler that declares no parameter.
 const FORMS = {
   "bare": () => (_request) => handler(),
-  "watchAfterMs: Infinity": () => onWheel(COARSE),
+  // The wheel of the set-up in docs/deploy.md. It empties in each turn, as all requests end together.
+  "watchAfterMs: Infinity": () => onWheel({ ...COARSE, linger: true }),
+  "the same, without linger": () => onWheel(COARSE),
   "exact wheel": () => onWheel({}),
   "exact wheel, linger": () => onWheel({ linger: true }),
   "coarse wheel": () => onWheel(COARSE),

@@ -9,6 +9,7 @@ const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 const BUSY: cases.Form[] = [
   "bare",
   "watchAfterMs: Infinity",
+  "the same, without linger",
   "default",
   "release",
   "setTimeout",
