@@ -135,8 +135,14 @@ export class Wheel implements Disposable {
   /** @deprecated The callback's type needs `data`, so pass it. */
   after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T>;
   after<T>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
-    const timer = this.#create(callback, data);
-    this.#rules.delay(timer, ms);
+    const rules = this.#rules;
+    checkFunction("callback", callback);
+    const delay = rules.checkDelay(ms);
+    // The timer is made last, since V8 needs no write barrier to link an object that is brand new.
+    const driver = rules.driverInForce();
+    const timer = new TimerHandle(driver.group, callback, data);
+    if (rules.admitsFreely) driver.start(timer, delay);
+    else rules.arm(timer, delay);
     return timer;
   }
 
@@ -307,8 +313,7 @@ export class Wheel implements Disposable {
 
   #create<T>(callback: TimerCallback<T>, data?: T): TimerHandle<T> {
     const { group } = this.#rules.lastDriver;
-    // `data` may be left out for the sake of T = undefined.
-    return new TimerHandle(group, checkFunction("callback", callback), data as T);
+    return new TimerHandle(group, checkFunction("callback", callback), data);
   }
 
   #start<T>(timer: TimerHandle<T>, plan: Plan): Timer<T> {

@@ -59,8 +59,13 @@ export class Rules {
     this.#switchDriver();
   }
 
+  /** Whether a new delay may go straight to the driver, since no rule of `arm` applies to it. */
+  get admitsFreely(): boolean {
+    return this.stats.pending < this.#freeBelow;
+  }
+
   /** The driver for timers that are set now. */
-  get driver(): Driver<Rules> {
+  driverInForce(): Driver<Rules> {
     return isInForce(this.lastDriver.timeline) ? this.lastDriver : this.#switchDriver();
   }
 
@@ -73,25 +78,18 @@ export class Rules {
     const wasPending = timer.pending;
     if (this.closedBy !== undefined) return this.#armClosed(timer, plan);
     if (!wasPending) this.#admit(timer);
-    if (typeof plan === "number") this.driver.start(timer, plan);
-    else this.driver.follow(timer, plan);
-    return wasPending;
-  }
-
-  /** Checks a delay, and arms the timer with it. */
-  delay(timer: WheelTimer, ms: unknown): boolean {
-    const delay = this.checkDelay(ms);
-    if (this.stats.pending >= this.#freeBelow) return this.arm(timer, delay);
-    const wasPending = timer.pending;
-    this.driver.start(timer, delay);
+    const driver = this.driverInForce();
+    if (typeof plan === "number") driver.start(timer, plan);
+    else driver.follow(timer, plan);
     return wasPending;
   }
 
   reset(timer: WheelTimer, ms: number | undefined): boolean {
     const { plan } = timer;
     if (typeof plan === "object") return this.#renew(timer, plan, ms);
-    if (ms !== undefined && ms !== plan) return this.delay(timer, ms);
-    return this.#postpone(timer, plan) || this.delay(timer, plan);
+    const delay = ms === undefined ? plan : ms;
+    const isPostponed = delay === plan && this.#postpone(timer, plan);
+    return isPostponed || this.arm(timer, this.checkDelay(delay));
   }
 
   /** The pending timers. Those of one timeline are in firing order. */
@@ -158,7 +156,7 @@ export class Rules {
       timer.plan ??= plan;
       return timer.stop();
     }
-    const { driver } = this;
+    const driver = this.driverInForce();
     const wasPending = timer.pending;
     if (!wasPending) this.#admit(timer);
     // Deno 2.5 and browsers have no call that marks the end of a turn. The next host timer does.

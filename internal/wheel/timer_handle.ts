@@ -19,12 +19,12 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   declare callback: WheelTimer["callback"];
   declare readonly data: T;
 
-  constructor(group: Group<Rules>, callback: TimerCallback<T>, data: T) {
+  constructor(group: Group<Rules>, callback: TimerCallback<T>, data: T | undefined) {
     this.tick = Infinity;
     this.group = group;
     // It is only ever called with this timer, whose data is a T.
     this.callback = callback as TimerCallback<unknown>;
-    this.data = data;
+    this.data = data as T; // it may be left out for the sake of T = undefined
   }
 
   get pending(): boolean {

@@ -91,7 +91,7 @@ Deno.test("stop, reset and new timers keep their order while a cascade is partly
   const timers = Array.from({ length: 100_000 }, (_, i) => wheel.after(60_000, record, i));
   hand.now = 60_000;
   assert.equal(hand.ring(), false, "one wake-up moves only a part");
-  assert.notEqual(rulesOf(wheel).driver.levels.cascading, undefined);
+  assert.notEqual(rulesOf(wheel).lastDriver.levels.cascading, undefined);
 
   wheel.after(5, noop).stop(); // empties another slot
   wheel.after(0, record, "new");

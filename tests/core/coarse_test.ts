@@ -243,7 +243,7 @@ Deno.test("a repeat is reset as on any wheel, and a shutdown callback's reset st
 Deno.test("a reset to the same delay, after the tick's first, skips the checks of a delay", () => {
   for (const wheel of [setup(COARSE).wheel, new Wheel(COARSE)]) {
     const timer = wheel.after(HOUR, noop);
-    rulesOf(wheel).delay = () => assert.fail("it took the long way");
+    rulesOf(wheel).checkDelay = () => assert.fail("it took the long way");
     assert.deepEqual([timer.reset(), timer.reset(HOUR), timer.stop()], [true, true, true]);
   }
 });
