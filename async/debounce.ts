@@ -1,9 +1,9 @@
 import type { InContext } from "../internal/helpers/builtins.ts";
 import { Chains } from "../internal/helpers/chains.ts";
 import { checkDelay, checkFunction, isThenable, refuse } from "../internal/helpers/check.ts";
-import { reportLateCall } from "../internal/helpers/marks.ts";
 import type { Timer } from "../mod.ts";
 import { type Cause, Countdown } from "./countdown.ts";
+import { reportLateCall } from "./late_calls.ts";
 import type { WaitOptions } from "./options.ts";
 
 /**

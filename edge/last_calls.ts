@@ -1,4 +1,5 @@
-import { unfinishedCallbacks, watchLateCalls } from "../internal/helpers/marks.ts";
+import { watchLateCalls } from "../async/late_calls.ts";
+import { unfinishedCallbacks } from "../internal/helpers/marks.ts";
 import type { Wheel } from "../mod.ts";
 
 /**

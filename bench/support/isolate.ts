@@ -18,7 +18,16 @@ export function isolate<M extends Measurements>(module: string): Isolated<M> {
   return async (name, ...args) => {
     const flags = `--v8-flags=--expose-gc,--max-old-space-size=${HEAP_MB}`;
     const { success, stdout } = await new Deno.Command(Deno.execPath(), {
-      args: ["run", "-A", `--lock=${ROOT}deno.lock`, flags, import.meta.url, module, name, JSON.stringify(args)],
+      args: [
+        "run",
+        "-A",
+        `--lock=${ROOT}deno.lock`,
+        flags,
+        import.meta.url,
+        module,
+        name,
+        JSON.stringify(args),
+      ],
       stderr: "inherit",
     }).output();
     if (!success) throw new Error(`${name}(${args.join(", ")}) failed`);

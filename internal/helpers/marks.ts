@@ -12,11 +12,6 @@ export const TIMELINE: unique symbol = Symbol.for("tickwheel.timeline");
 /** The key under which a wheel lists the objects that its shutdown's callbacks returned. */
 export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownResults");
 
-/** The key under which a stop leaves its listener on a wheel. */
-const LATE_CALL_LISTENER: unique symbol = Symbol.for("tickwheel.lateCallListener");
-
-type LateCallListener = (result: unknown) => void;
-
 /**
  * Marks a timer callback as one that gives up on some work. After a stall, a wheel lets earlier
  * timers and their microtasks run before such a callback, since they may finish that work.
@@ -47,15 +42,4 @@ export function isOfOtherFakes(timeline: unknown): boolean {
 /** What the async callbacks that a wheel's shutdown has fired returned. */
 export function unfinishedCallbacks(wheel: object): unknown[] {
   return Reflect.get(wheel, SHUTDOWN_RESULTS) ?? [];
-}
-
-/** Has `listener` told of each call that is given to `reportLateCall`. `undefined` ends that. */
-export function watchLateCalls(wheel: object, listener: LateCallListener | undefined): void {
-  Reflect.set(wheel, LATE_CALL_LISTENER, listener);
-}
-
-/** Hands over the result of an async call that a closed wheel let through, and that nobody awaits. */
-export function reportLateCall(wheel: object, result: unknown): void {
-  const listener: LateCallListener | undefined = Reflect.get(wheel, LATE_CALL_LISTENER);
-  listener?.(result);
 }

@@ -25,7 +25,6 @@ export interface Shared<W> {
 /** What many timers have in common, so that each holds it in one field. */
 export class Group<W> {
   // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
-  declare readonly wheel: W;
   declare readonly driver: Driver<W>;
   declare readonly keepAlive: boolean;
   /** Whether each of these timers knows its own tick. If not, its delay counts from `start`. */
@@ -36,7 +35,6 @@ export class Group<W> {
   start: number | undefined;
 
   constructor(driver: Driver<W>, isExact: boolean, sibling?: Group<W>) {
-    this.wheel = driver.shared.wheel;
     this.driver = driver;
     this.keepAlive = sibling === undefined;
     this.isExact = isExact;

@@ -45,8 +45,8 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   }
 
   reset(ms?: number): boolean {
-    const { group } = this;
-    return group.driver.restart(this, ms) || group.wheel.reset(this, ms);
+    const { driver } = this.group;
+    return driver.restart(this, ms) || driver.shared.wheel.reset(this, ms);
   }
 
   ref(): this {

@@ -4,11 +4,8 @@
 import assert from "node:assert/strict";
 import { Wheel, WheelClosedError } from "@tickwheel/tickwheel";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
-import {
-  reportLateCall,
-  unfinishedCallbacks,
-  watchLateCalls,
-} from "../../internal/helpers/marks.ts";
+import { reportLateCall, watchLateCalls } from "../../async/late_calls.ts";
+import { unfinishedCallbacks } from "../../internal/helpers/marks.ts";
 import { HOUR, noop, setup, throwing } from "../support/setup.ts";
 
 Deno.test("shutdown answers each request that is still waiting", () => {

@@ -172,7 +172,7 @@ Deno.test("a wheel goes back to its real timers, and forgets fake clocks that ho
 Deno.test("a timer keeps its ref() or unref() when a reset takes it to another timeline", () => {
   const wheel = new Wheel(), timers = [wheel.timer(noop), wheel.timer(noop).unref()];
   using _ = new FakeClock().install();
-  const { driver } = rulesOf(wheel);
+  const driver = rulesOf(wheel).driverInForce();
   assert.deepEqual(
     timers.map((timer) => (timer.reset(1), [driver.refed, driver.size])),
     [[1, 1], [1, 2]],
