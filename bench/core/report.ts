@@ -30,8 +30,9 @@ async function releaseUrl(): Promise<string> {
 function costsOf<Name extends string>(
   subjects: Record<Name, Subject>,
   measure: (subject: Subject) => Promise<Cost>,
+  rounds = 3,
 ): Promise<Record<Name, Cost>> {
-  return inRounds(3, Object.keys(subjects) as Name[], (name) => measure(subjects[name]));
+  return inRounds(rounds, Object.keys(subjects) as Name[], (name) => measure(subjects[name]));
 }
 
 function cells(costs: Record<string, Cost>): (string | number)[] {
@@ -59,7 +60,7 @@ async function comparison(title: string) {
     // The wheels differ by a few per cent, so they take turns. The peers differ by multiples.
     const costs = {} as Record<typeof names[number], Cost>;
     for (const peer of PEERS) if (!(peer in wheels)) costs[peer] = await measure(peer);
-    Object.assign(costs, await costsOf(wheels, measure));
+    Object.assign(costs, await costsOf(wheels, measure, 7));
     const { coarse, exact, host, undici, heap, "timer-wheel": polled } = costs;
     const [best] = [host, undici, heap, polled].filter(({ lost }) => !lost)
       .sort((a, b) => a.ns - b.ns);
@@ -124,7 +125,7 @@ export async function lone(): Promise<void> {
   const row = table("Nanoseconds for one timer at a time", "", ...Object.keys(subjects), ...ratios);
   const cases = { "across turns": "oneAtATime", "around microtasks": "aroundMicrotasks" } as const;
   for (const [name, measure] of Object.entries(cases)) {
-    const costs = await costsOf(subjects, (subject) => run(measure, subject));
+    const costs = await costsOf(subjects, (subject) => run(measure, subject), 5);
     const { host, "coarse, linger": coarse, "exact, linger": exact } = costs;
     row(name, ...cells(costs), times(host, coarse), times(host, exact));
   }
