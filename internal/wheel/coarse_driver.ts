@@ -1,4 +1,5 @@
 import { isInForce } from "../host/seam.ts";
+import type { Plan } from "../plans/plan.ts";
 import { type Driven, Driver, Group } from "./driver.ts";
 import { UNKNOWN_TICK } from "./levels.ts";
 
@@ -22,7 +23,6 @@ export class CoarseDriver<W> extends Driver<W> {
   override start(timer: Driven<W>, ms: number): void {
     const wasPending = timer.pending;
     if (!this.#open || this.size === 0) {
-      this.#open = false;
       // A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering.
       if (this.size === 0 && this.shared.linger) return this.follow(timer, ms);
       this.#openGroup();
@@ -33,11 +33,16 @@ export class CoarseDriver<W> extends Driver<W> {
     if (this.count(timer, this.group)) this.announce(timer, wasPending, false);
   }
 
+  override follow(timer: Driven<W>, plan: Plan | number): void {
+    if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
+    super.follow(timer, plan);
+  }
+
   override restart(timer: Driven<W>, ms: number | undefined): boolean {
     const { plan } = timer;
     const isSame = typeof plan === "number" && (ms === undefined || ms === plan);
     if (!isSame || !this.#open || !timer.pending || !isInForce(this.timeline)) return false;
-    if (timer.group !== this.group) this.#rejoin(timer);
+    this.#rejoin(timer);
     return true;
   }
 
@@ -58,8 +63,7 @@ export class CoarseDriver<W> extends Driver<W> {
   }
 
   override timers(): Driven<W>[] {
-    const now = this.now(); // once, or the order could change while they are sorted
-    return super.timers().sort((a, b) => this.tickOf(a, now) - this.tickOf(b, now) || 0);
+    return super.timers(this.now()); // one reading, or the order could change while they are sorted
   }
 
   override wakeTick(): number {

@@ -126,7 +126,7 @@ export class Driver<W> {
     if (time === undefined) return;
     // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
     const isAlarmInTime = isDelay && this.alarm.time <= time;
-    if (!isAlarmInTime) this.#forgetEarlierTimes(now);
+    if (!isAlarmInTime || this.size === 0) this.#forgetEarlierTimes(now);
     this.levels.add(timer, this.#dueTick(now, time));
     if (!isDelay) this.#watchDate(timer, plan);
     const isFirst = this.count(timer, this.exactGroup);
@@ -172,8 +172,8 @@ export class Driver<W> {
   }
 
   /** The pending timers, in firing order. */
-  timers(): Driven<W>[] {
-    return this.levels.entries();
+  timers(now?: number): Driven<W>[] {
+    return this.levels.entries().sort((a, b) => this.tickOf(a, now) - this.tickOf(b, now) || 0);
   }
 
   /** The first tick at which there may be work. */
@@ -238,8 +238,8 @@ export class Driver<W> {
     return this.awake || alarm.set(keepTime ? alarm.time : this.#wakeTime(), this.refed > 0);
   }
 
-  /** The tick at which a pending timer is due. */
-  protected tickOf(timer: Driven<W>): number {
+  /** The tick at which a pending timer is due, as far as can be told at `now`. */
+  protected tickOf(timer: Driven<W>, _now?: number): number {
     return timer.tick;
   }
 
@@ -275,7 +275,9 @@ export class Driver<W> {
 
   /** Lets go of earlier readings of the clock, as far as no timer depends on them. */
   #forgetEarlierTimes(now: number): void {
-    if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
+    // A coarse wheel that lingers keeps its pace, or it would wake at once each time that it filled.
+    const keepsPace = this.awake || (this.shared.linger && this.lastWakeup <= now);
+    if (this.size === 0 && !keepsPace) this.lastWakeup = -Infinity;
     this.levels.restart(this.shared.scale.containing(now));
   }
 

@@ -166,7 +166,7 @@ export class Levels<E extends Entry<E>> {
     return moved;
   }
 
-  /** All entries, in order. */
+  /** All entries. Those of one tick are in order of arrival. */
   entries(): E[] {
     const entries: E[] = [];
     const slots = this.rows.flatMap((level) => level.slots);
@@ -174,7 +174,7 @@ export class Levels<E extends Entry<E>> {
       if (slot === undefined) continue;
       for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
     }
-    return entries.sort((a, b) => a.tick - b.tick || 0);
+    return entries;
   }
 
   /** Where an entry of this tick belongs. */

@@ -172,7 +172,9 @@ export class Rules {
     // Under other fakes each timer comes here, so there the idle ones are dropped only now and then.
     if (drivers.size > 2 * this.stats.pending || !driver.timeline?.fakes) {
       for (const [timeline, other] of drivers) {
-        if (other.size === 0 && Number.isNaN(other.alarm.time)) drivers.delete(timeline);
+        if (other.size > 0 || other.awake) continue;
+        other.updateAlarm(false); // it may be lingering
+        drivers.delete(timeline);
       }
     }
     drivers.set(driver.timeline, driver);

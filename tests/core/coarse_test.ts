@@ -308,6 +308,33 @@ Deno.test("a stopped timer keeps the deadline that was last read, and one that f
   assert.deepEqual([stopped.deadline, unread.deadline, fired.deadline], [100, 150, 60]);
 });
 
+Deno.test("reading a deadline changes neither the one after a reset nor the order at a shutdown", () => {
+  const { clock, wheel, log, note } = setup(COARSE), timer = wheel.after(100, noop);
+  assert.equal(timer.deadline, 100);
+  clock.stall(500);
+  timer.reset();
+  clock.advance(10);
+  timer.stop();
+  const [first] = ["a", "b", "c"].map((name) => wheel.after(100, note(name)));
+  assert.deepEqual([timer.deadline, first.deadline], [600, 610]);
+  wheel.shutdown();
+  assert.deepEqual(log.map((line) => line[0]), ["a", "b", "c"]);
+});
+
+Deno.test("the clock may be set back between two uses, whatever kind of timer comes first", () => {
+  for (const kind of ["after", "every"]) {
+    const { hand, wheel } = setupByHand(COARSE);
+    hand.now = 10_000;
+    const first = wheel.after(HOUR, noop);
+    hand.ring();
+    wheel.after(HOUR, noop).stop();
+    first.stop();
+    hand.now = 0;
+    wheel[kind](1000, noop);
+    assert.equal(wheel.after(10, noop).deadline, 10);
+  }
+});
+
 Deno.test("timers that were put off from the present tick are filed over several wake-ups", () => {
   const { hand, wheel } = setupByHand(COARSE);
   const timers = Array.from({ length: 20_000 }, () => wheel.after(50, noop));

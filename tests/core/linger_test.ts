@@ -39,6 +39,19 @@ for (const coarse of [false, true]) {
     assert.deepEqual(log, ["10@15", "500@520"]);
   });
 
+  Deno.test(`the clock of ${kind} wheel that lingers may be set back between two uses`, () => {
+    const { hand, wheel } = setupByHand({ coarse, linger: true });
+    hand.now = 10_000;
+    const first = [wheel.after(100, noop), wheel.after(100, noop)];
+    hand.ring();
+    for (const timer of first) timer.stop();
+    hand.now = 0;
+    wheel.after(30_000, noop);
+    const timer = wheel.after(10, noop);
+    hand.ring();
+    assert.deepEqual([timer.deadline, hand.settings.at(-1)], [10, [10, true]]);
+  });
+
   Deno.test(`a shutdown clears the lingering alarm of ${kind} wheel`, () => {
     for (const pending of ["fire", "cancel"]) {
       const { clock, wheel } = setup({ coarse, linger: true });
@@ -76,6 +89,16 @@ Deno.test("on a coarse wheel that lingers, a lone timer starts at once and needs
   clock.stall(50);
   clock.runAll();
   assert.deepEqual([log, wheel.stats().wakeups, stopped.deadline], [["lone@105"], 1, 200]);
+});
+
+Deno.test("a coarse wheel that lingers wakes once in a tick, however often it empties", () => {
+  const { clock, wheel } = setup({ coarse: true, linger: true, tickMs: 5 });
+  for (let ms = 0; ms < 20; ms++) {
+    const timers = [wheel.after(HOUR, noop), wheel.after(HOUR, noop)];
+    clock.advance(1);
+    for (const timer of timers) timer.stop();
+  }
+  assert.equal(wheel.stats().wakeups, 5);
 });
 
 Deno.test("one timer after another costs a lingering wheel one host timer", async () => {

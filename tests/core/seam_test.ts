@@ -133,16 +133,16 @@ Deno.test("under other fakes, a wheel drops what it kept for stopped timers, but
   assert.deepEqual([Math.min(...sizes), Math.max(...sizes)], [11, 21]);
 });
 
-Deno.test("a shutdown clears a lingering alarm that is on another timeline", () => {
+Deno.test("a wheel stops lingering on a timeline that it has left, and lets go of it", () => {
   const wheel = new Wheel({ linger: true }), clock = new FakeClock();
   {
     using _ = clock.install();
     wheel.after(10, noop).stop();
   }
-  wheel.after(10, noop).stop();
   assert.equal(clock.pending().length, 1);
+  wheel.after(10, noop).stop();
+  assert.deepEqual([clock.pending(), rulesOf(wheel).drivers.size], [[], 1]);
   wheel.shutdown();
-  assert.deepEqual(clock.pending(), []);
 });
 
 /** The host timers that `action` starts, as "<delay>", with " unref" if they let the process exit. */
