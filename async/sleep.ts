@@ -146,7 +146,10 @@ export class Sleep implements Disposable {
     if (this.#timer.pending || this.#expired || this.#waiters.size === 0) return;
     if (isShared(this.#wheel)) return; // it would only keep an abandoned waiter for ever
     if (this.#disposed) {
-      for (const { promise } of this.#waiters.values()) sleepOf.set(promise, this);
+      for (const { promise } of this.#waiters.values()) {
+        sleepOf.set(promise, this);
+        promise.catch(() => {}); // or the collector would decide whether an error goes uncaught
+      }
     }
     this.#unwatchShutdown ??= this.#disposed
       ? Sleep.#listenWeakly(this)

@@ -2,7 +2,7 @@
 
 import type { Clock } from "../../clock.ts";
 import { builtin } from "../../internal/helpers/builtins.ts";
-import type { HostFunction } from "../clock/real.ts";
+import { type HostFunction, isReally } from "../clock/real.ts";
 import type { Patches } from "./patches.ts";
 import { dressAs, originalOf } from "./stand_ins.ts";
 
@@ -28,8 +28,16 @@ function formatPrototype(): Intl.DateTimeFormat {
 /** The fake has the real one's prototype, so that `instanceof` holds for dates made by either. */
 export function fakeDate(clock: Clock, patches: Patches): void {
   const RealDate = originalOf(Date);
-  const now = (): number => dateClock ? Math.floor(dateClock.wallNow()) : RealDate.now();
-  const fakeNow = dressAs(RealDate.now, () => now());
+  if (typeof RealDate.now !== "function") {
+    throw new Error(
+      "Cannot install a FakeClock: the stub that has replaced Date has no now(). " +
+        "Make that stub after the install",
+    );
+  }
+  // A late restore may put `fakeNow` in the real one's place, so it never calls what is there now.
+  const realNow = originalOf(RealDate.now);
+  const now = (): number => dateClock && !isReally() ? Math.floor(dateClock.wallNow()) : realNow();
+  const fakeNow = dressAs(realNow, () => now());
   dateClock = clock;
   patches.onUndo(() => dateClock = undefined);
   function FakeDate(...args: unknown[]): Date | string {

@@ -120,7 +120,8 @@ function patchHost({ clock, timeline, holds }: Parts, groups: Set<Fake>, patches
 function showCoreTheRealHost(): void {
   const patches = new Patches();
   try {
-    for (const [target, name] of [[globalThis, "setTimeout"], [performance, "now"]] as const) {
+    const places = [[globalThis, "setTimeout"], [performance, "now"], [Date, "now"]] as const;
+    for (const [target, name] of places) {
       const found: HostFunction = Reflect.get(target, name);
       patches.set(target, name, (...args: unknown[]) => really(() => found.apply(target, args)));
     }

@@ -177,10 +177,25 @@ Deno.test("Sleeps that are disposed of with a waiter are collected, unless its p
     }
     for (let i = 0; i < 1000; i++) waitAndDispose(i % 2 ? 60_000 : undefined);
     const held = waitAndDispose(60_000);
-    await new Promise((resolve) => setTimeout(resolve, 5));
-    heapUsed();
-    console.log(String(gone.filter((sleep) => sleep.deref()).length));
+    const left = () => gone.filter((sleep) => sleep.deref()).length;
+    // V8 may hold on to an object for as long as it compiles the code that made it.
+    for (let tries = 0; tries < 50 && left() > 1; tries++) {
+      await new Promise((resolve) => setTimeout(resolve, 5));
+      heapUsed();
+    }
+    console.log(String(left()));
     wheel.shutdown();
     console.log(await held.catch((error) => error.name));`);
   assert.equal(output, "1\nWheelClosedError");
+});
+
+Deno.test("at a shutdown, the abandoned wait of a disposed Sleep is no uncaught error", async () => {
+  const output = await outputOf(`
+    import { Sleep } from "@tickwheel/tickwheel/async";
+    const wheel = new Wheel(), sleep = new Sleep(60_000, { wheel });
+    sleep.wait();
+    sleep[Symbol.dispose]();
+    wheel.shutdown();
+    setTimeout(() => console.log("alive"));`);
+  assert.equal(output, "alive");
 });

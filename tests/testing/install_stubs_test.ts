@@ -5,6 +5,7 @@ import process from "node:process";
 import nodeTimers from "node:timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
+import { hostClock } from "../../internal/host/seam.ts";
 import { randomNumbers } from "../../testing/clock/random.ts";
 import { HOUR, noop } from "../support/setup.ts";
 
@@ -210,6 +211,34 @@ Deno.test("a stub on Intl.DateTimeFormat, as for a time zone, formats the fake t
   try {
     using _ = newClock().install();
     assert.equal(new Intl.DateTimeFormat().format(), "2100");
+  } finally {
+    restore();
+  }
+});
+
+Deno.test("a fake Date.now that is put back after the uninstall gives the real date", () => {
+  const realNow = Date.now, before = realNow();
+  try {
+    const first = newClock().install(), saved = Date.now;
+    first.uninstall();
+    Date.now = saved;
+    assert.ok(Date.now() >= before && Date.now() < DATE);
+    using _ = newClock().install();
+    assert.deepEqual([Date.now(), +new Date(), hostClock.wallNow() < DATE], [DATE, DATE, true]);
+  } finally {
+    Date.now = realNow;
+  }
+});
+
+Deno.test("a stub of Date that has no now() is refused, and the error says what to do", () => {
+  const RealDate = Date, { setTimeout } = globalThis;
+  const restore = replace(globalThis, "Date", function () {
+    return new RealDate(0);
+  });
+  try {
+    assert.throws(() => newClock().install(), /has no now\(\)\. Make that stub after the install/);
+    assert.equal(globalThis.setTimeout, setTimeout);
+    newClock().install({ fake: ["timers"] }).uninstall();
   } finally {
     restore();
   }
