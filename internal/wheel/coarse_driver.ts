@@ -18,6 +18,8 @@ export class CoarseDriver<W> extends Driver<W> {
   #open = false;
   /** The tick that closes the open group, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
+  /** Whether a timer of the present group may hold an estimate, which a reset must discard. */
+  #isEstimateKept = false;
   override group: Group<W> = new Group(this, false);
 
   override start(timer: Driven<W>, ms: number): void {
@@ -42,7 +44,7 @@ export class CoarseDriver<W> extends Driver<W> {
     const { plan } = timer;
     const isSame = typeof plan === "number" && (ms === undefined || ms === plan);
     if (!isSame || !this.#open || !timer.pending || !isInForce(this.timeline)) return false;
-    this.#rejoin(timer);
+    if (timer.group !== this.group || this.#isEstimateKept) this.#rejoin(timer);
     return true;
   }
 
@@ -59,6 +61,7 @@ export class CoarseDriver<W> extends Driver<W> {
   /** The estimate is kept in the timer, so that it stays as it is once the timer has stopped. */
   override deadlineOf(timer: Driven<W>): number {
     if (timer.pending || timer.tick === UNKNOWN_TICK) timer.tick = this.tickOf(timer);
+    this.#isEstimateKept = true;
     return super.deadlineOf(timer);
   }
 
@@ -86,6 +89,7 @@ export class CoarseDriver<W> extends Driver<W> {
     this.group.start = start;
     this.group.sibling.start = start;
     this.group = new Group(this, false);
+    this.#isEstimateKept = false;
     this.levels.restart(scale.containing(now));
     this.levels.unpark((delay) => scale.atOrAfter(start + delay));
     // The closing tick may have passed long before the group opened. Only the alarm knows when.
