@@ -25,8 +25,9 @@ export class CoarseDriver<W> extends Driver<W> {
   override start(timer: Driven<W>, ms: number): void {
     const wasPending = timer.pending;
     if (!this.#open || this.size === 0) {
+      this.#open = false;
       // A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering.
-      if (this.size === 0 && this.shared.linger) return this.follow(timer, ms);
+      if (this.size === 0 && this.shared.linger) return this.startExactly(timer, ms);
       this.#openGroup();
     }
     if (wasPending && this.#putOff(timer, ms)) return;
@@ -35,7 +36,7 @@ export class CoarseDriver<W> extends Driver<W> {
     if (this.count(timer, this.group)) this.announce(timer, wasPending, false);
   }
 
-  override follow(timer: Driven<W>, plan: Plan | number): void {
+  override follow(timer: Driven<W>, plan: Plan): void {
     if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
     super.follow(timer, plan);
   }

@@ -93,7 +93,7 @@ export class Driver<W> {
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
   start(timer: Driven<W>, ms: number): void {
-    this.follow(timer, ms);
+    this.startExactly(timer, ms); // apart, which leaves V8 room to inline the coarse `start` too
   }
 
   /** Gives a pending timer its delay again, if a move is all that takes. Returns whether so. */
@@ -112,25 +112,19 @@ export class Driver<W> {
     return false;
   }
 
-  /**
-   * Like `start`, and always from a reading of the clock. If a plan has no due time, the timer is
-   * left stopped. Delays come here too: V8 then compiles one whole path, and boxes no time.
-   */
-  follow(timer: Driven<W>, plan: Plan | number): void {
+  /** Like `start`, for a plan. If that has no due time, the timer is left stopped. */
+  follow(timer: Driven<W>, plan: Plan): void {
     const now = this.now();
-    const isDelay = typeof plan === "number";
-    const time = isDelay ? now + plan : plan.dueTime(now, this.wallWatch);
+    const time = plan.dueTime(now, this.wallWatch);
     const wasPending = timer.pending;
     if (wasPending) timer.group.driver.remove(timer);
     timer.plan = plan;
     if (time === undefined) return;
-    // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
-    const isAlarmInTime = isDelay && this.alarm.time <= time;
-    if (!isAlarmInTime || this.size === 0) this.#forgetEarlierTimes(now);
+    this.#forgetEarlierTimes(now);
     this.levels.add(timer, this.#dueTick(now, time));
-    if (!isDelay) this.#watchDate(timer, plan);
-    const isFirst = this.count(timer, this.exactGroup);
-    if (isFirst || !isAlarmInTime) this.announce(timer, wasPending, isAlarmInTime);
+    this.#watchDate(timer, plan);
+    this.count(timer, this.exactGroup);
+    this.announce(timer, wasPending, false);
   }
 
   /** Moves a timer whose tick has come to the next due time of its plan, or ends it. */
@@ -236,6 +230,21 @@ export class Driver<W> {
   updateAlarm(keepTime: boolean = this.size === 0 && this.shared.linger): boolean {
     const { alarm } = this;
     return this.awake || alarm.set(keepTime ? alarm.time : this.#wakeTime(), this.refed > 0);
+  }
+
+  /** Starts a delay from a reading of the clock. */
+  protected startExactly(timer: Driven<W>, ms: number): void {
+    const now = this.now();
+    const time = now + ms;
+    const wasPending = timer.pending;
+    if (wasPending) timer.group.driver.remove(timer);
+    timer.plan = ms;
+    // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
+    const isAlarmInTime = this.alarm.time <= time;
+    if (!isAlarmInTime || this.size === 0) this.#forgetEarlierTimes(now);
+    this.levels.add(timer, this.#dueTick(now, time));
+    const isFirst = this.count(timer, this.exactGroup);
+    if (isFirst || !isAlarmInTime) this.announce(timer, wasPending, isAlarmInTime);
   }
 
   /** The tick at which a pending timer is due, as far as can be told at `now`. */
