@@ -1,7 +1,9 @@
 import { isInForce } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import { type Driven, Driver, Group } from "./driver.ts";
-import { UNKNOWN_TICK } from "./levels.ts";
+
+/** The tick of a timer from when it is set until it is filed, or its deadline is read. */
+const UNKNOWN_TICK = -Infinity;
 
 /**
  * A driver that starts a delay without reading the clock. The timers set between two wake-ups share
@@ -27,11 +29,12 @@ export class CoarseDriver<W> extends Driver<W> {
     if (!this.#open || this.size === 0) {
       this.#open = false;
       // A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering.
-      if (this.size === 0 && this.shared.linger) return this.startExactly(timer, ms);
+      if (this.size === 0 && this.shared.linger) return super.start(timer, ms);
       this.#openGroup();
     }
     if (wasPending && this.#putOff(timer, ms)) return;
     timer.plan = ms;
+    timer.tick = UNKNOWN_TICK;
     this.levels.park(timer, ms);
     if (this.count(timer, this.group)) this.announce(timer, wasPending, false);
   }

@@ -93,7 +93,7 @@ export class Driver<W> {
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */
   start(timer: Driven<W>, ms: number): void {
-    this.startExactly(timer, ms); // apart, which leaves V8 room to inline the coarse `start` too
+    this.#file(timer, ms, NaN);
   }
 
   /** Gives a pending timer its delay again, if a move is all that takes. Returns whether so. */
@@ -114,17 +114,10 @@ export class Driver<W> {
 
   /** Like `start`, for a plan. If that has no due time, the timer is left stopped. */
   follow(timer: Driven<W>, plan: Plan): void {
-    const now = this.now();
-    const time = plan.dueTime(now, this.wallWatch);
-    const wasPending = timer.pending;
-    if (wasPending) timer.group.driver.remove(timer);
+    const time = plan.dueTime(this.now(), this.wallWatch);
+    if (time !== undefined) return this.#file(timer, plan, time);
+    if (timer.pending) timer.group.driver.remove(timer);
     timer.plan = plan;
-    if (time === undefined) return;
-    this.#forgetEarlierTimes(now);
-    this.levels.add(timer, this.#dueTick(now, time));
-    this.#watchDate(timer, plan);
-    this.count(timer, this.exactGroup);
-    this.announce(timer, wasPending, false);
   }
 
   /** Moves a timer whose tick has come to the next due time of its plan, or ends it. */
@@ -232,21 +225,6 @@ export class Driver<W> {
     return this.awake || alarm.set(keepTime ? alarm.time : this.#wakeTime(), this.refed > 0);
   }
 
-  /** Starts a delay from a reading of the clock. */
-  protected startExactly(timer: Driven<W>, ms: number): void {
-    const now = this.now();
-    const time = now + ms;
-    const wasPending = timer.pending;
-    if (wasPending) timer.group.driver.remove(timer);
-    timer.plan = ms;
-    // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
-    const isAlarmInTime = this.alarm.time <= time;
-    if (!isAlarmInTime || this.size === 0) this.#forgetEarlierTimes(now);
-    this.levels.add(timer, this.#dueTick(now, time));
-    const isFirst = this.count(timer, this.exactGroup);
-    if (isFirst || !isAlarmInTime) this.announce(timer, wasPending, isAlarmInTime);
-  }
-
   /** The tick at which a pending timer is due, as far as can be told at `now`. */
   protected tickOf(timer: Driven<W>, _now?: number): number {
     return timer.tick;
@@ -275,6 +253,23 @@ export class Driver<W> {
     const [fault] = this.alarm.takeFaults();
     this.remove(timer);
     throw fault;
+  }
+
+  /** Arms a timer. A delay's time is worked out here, since V8 would box a time that is passed. */
+  #file(timer: Driven<W>, plan: Plan | number, timeOfPlan: number): void {
+    const now = this.now();
+    const isDelay = typeof plan === "number";
+    const time = isDelay ? now + plan : +timeOfPlan;
+    const wasPending = timer.pending;
+    if (wasPending) timer.group.driver.remove(timer);
+    timer.plan = plan;
+    // On a busy or a lingering wheel, the alarm is nearly always set for sooner.
+    const isAlarmInTime = isDelay && this.alarm.time <= time;
+    if (!isAlarmInTime || this.size === 0) this.#forgetEarlierTimes(now);
+    this.levels.add(timer, this.#dueTick(now, time));
+    if (!isDelay) this.#watchDate(timer, plan);
+    const isFirst = this.count(timer, this.exactGroup);
+    if (isFirst || !isAlarmInTime) this.announce(timer, wasPending, isAlarmInTime);
   }
 
   /** `NaN` if no wake-up is needed. */

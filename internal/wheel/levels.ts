@@ -20,9 +20,6 @@ const LEVELS_PER_WORD = 6;
 const WORD = 2 ** (SLOT_BITS * LEVELS_PER_WORD);
 const PARKS_PER_HEAD = 4096;
 
-/** The tick of an entry from when it is parked until it is first moved. */
-export const UNKNOWN_TICK = -Infinity;
-
 /** What the levels hold. The links are in the entry itself, and unset while it is in no slot. */
 export interface Entry<E extends Entry<E>> {
   /** The tick at which it was filed. */
@@ -101,7 +98,6 @@ export class Levels<E extends Entry<E>> {
     const isHeadOld = ++this.parks % PARKS_PER_HEAD === 0;
     if (list === undefined || isHeadOld) list = this.#renewParked(magnitude);
     if (delay < list.earliest) list.earliest = delay;
-    entry.tick = UNKNOWN_TICK;
     link(entry, list.previous!, list);
   }
 
