@@ -60,7 +60,7 @@ async function comparison(title: string) {
     // The wheels differ by a few per cent, so they take turns. The peers differ by multiples.
     const costs = {} as Record<typeof names[number], Cost>;
     for (const peer of PEERS) if (!(peer in wheels)) costs[peer] = await measure(peer);
-    Object.assign(costs, await costsOf(wheels, measure, 7));
+    Object.assign(costs, await costsOf(wheels, measure, 5));
     const { coarse, exact, host, undici, heap, "timer-wheel": polled } = costs;
     const [best] = [host, undici, heap, polled].filter(({ lost }) => !lost)
       .sort((a, b) => a.ns - b.ns);
