@@ -230,3 +230,9 @@ Deno.test("after the wall clock goes back, reset() asks from the date that last 
   clock.advance(8 * 3_600_000 + 10_000);
   assert.deepEqual([asked.slice(0, 3), walls], [[0, 10_000, 10_000], [10_000, 20_000]]);
 });
+
+Deno.test("a reset ends a pending schedule whose next has no more dates", () => {
+  const { clock, wheel } = setup(), dates = [new Date(clock.wallNow() + 100), null];
+  const timer = wheel.schedule(() => dates.shift(), noop);
+  assert.deepEqual([timer.reset(), timer.pending, clock.pending()], [true, false, []]);
+});
