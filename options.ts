@@ -33,7 +33,8 @@ export interface WheelOptions {
   coarse?: boolean;
   /**
    * If true, a wheel that empties leaves its alarm set but lets the process exit, so that its next
-   * timer needs no new host timer. Deno's test sanitizers report that alarm. Default: false.
+   * timer needs no new host timer. Deno's test sanitizers report that alarm. A coarse wheel then
+   * reads the clock while it holds few timers. Default: false.
    */
   linger?: boolean;
 }

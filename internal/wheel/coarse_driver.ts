@@ -6,6 +6,12 @@ import { type Driven, Driver, Group } from "./driver.ts";
 const UNKNOWN_TICK = -Infinity;
 
 /**
+ * While a lingering wheel holds fewer timers than this, it reads the clock for each. That is cheaper
+ * than a wake-up in each tick for their sake, which would also use up the lingering host timer.
+ */
+const FEW_TIMERS = 64;
+
+/**
  * A driver that starts a delay without reading the clock. The timers set between two wake-ups share
  * a group, which goes through three states:
  *
@@ -28,8 +34,7 @@ export class CoarseDriver<W> extends Driver<W> {
     const wasPending = timer.pending;
     if (!this.#open || this.size === 0) {
       this.#open = false;
-      // A clock read is cheaper than a wake-up for one timer's sake, which would end the lingering.
-      if (this.size === 0 && this.shared.linger) return super.start(timer, ms);
+      if (this.size < FEW_TIMERS && this.shared.linger) return super.start(timer, ms);
       this.#openGroup();
     }
     if (wasPending && this.#putOff(timer, ms)) return;

@@ -4,12 +4,13 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { assertWheelValid } from "@tickwheel/tickwheel/testing";
 import { programs } from "../support/programs.ts";
-import { setup } from "../support/setup.ts";
+import { crowd, FEW_TIMERS, setup } from "../support/setup.ts";
 
 const SLACK = 1e-3; // rounding, at times near 2^40
 
-function check(program, { now, tickMs, maxBatch, linger }) {
+function check(program, { now, tickMs, maxBatch, linger, others = 0 }) {
   const { clock, wheel } = setup({ now, tickMs, maxBatch, linger, coarse: true });
+  crowd(wheel, others);
   const timers = [], armings = new Map(), log = [];
   let fuel = 100, stalled = 0, inCallback = false, lastDeadline = -Infinity;
 
@@ -82,6 +83,7 @@ for (const tickMs of [0.1, 1, 5, 1000]) {
       fc.property(programs(tickMs), settings, (program, settings) => {
         assert.deepEqual(check(program, settings), check(program, settings));
         check(program, { ...settings, linger: true });
+        check(program, { ...settings, linger: true, others: FEW_TIMERS - 2 });
       }),
       { seed: 2026, numRuns: 150 },
     );

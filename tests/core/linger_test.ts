@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
+import { deadline, delay } from "@tickwheel/tickwheel/async";
 import { outputOf } from "../support/process.ts";
-import { HOUR, noop, setup, setupByHand } from "../support/setup.ts";
+import { crowd, FEW_TIMERS, HOUR, noop, setup, setupByHand } from "../support/setup.ts";
 
 Deno.test("linger must be a boolean", () => {
   assert.throws(() => new Wheel({ linger: 1 }), /linger must be a boolean: received 1/);
@@ -42,11 +43,11 @@ for (const coarse of [false, true]) {
   Deno.test(`the clock of ${kind} wheel that lingers may be set back between two uses`, () => {
     const { hand, wheel } = setupByHand({ coarse, linger: true });
     hand.now = 10_000;
-    const first = [wheel.after(100, noop), wheel.after(100, noop)];
+    const first = [...crowd(wheel, FEW_TIMERS), wheel.after(100, noop)];
     hand.ring();
     for (const timer of first) timer.stop();
     hand.now = 0;
-    wheel.after(30_000, noop);
+    crowd(wheel, FEW_TIMERS);
     const timer = wheel.after(10, noop);
     hand.ring();
     assert.deepEqual([timer.deadline, hand.settings.at(-1)], [10, [10, true]]);
@@ -91,10 +92,40 @@ Deno.test("on a coarse wheel that lingers, a lone timer starts at once and needs
   assert.deepEqual([log, wheel.stats().wakeups, stopped.deadline], [["lone@105"], 1, 200]);
 });
 
+Deno.test("a coarse wheel that lingers reads the clock for its first few timers, and no more", () => {
+  const { clock, wheel, log, note } = setup({ coarse: true, linger: true, tickMs: 5 });
+  crowd(wheel, FEW_TIMERS - 1);
+  wheel.after(100, note("last of the few"));
+  wheel.after(100, note("one more"));
+  clock.stall(50);
+  clock.runAll();
+  assert.deepEqual(log, ["last of the few@100", "one more@150"]);
+});
+
+Deno.test("a coarse wheel that lingers stops waking in each tick once it holds few timers again", () => {
+  const { clock, wheel } = setup({ coarse: true, linger: true, tickMs: 5 });
+  const [idle, ...others] = Array.from({ length: FEW_TIMERS + 1 }, () => wheel.after(HOUR, noop));
+  for (const timer of others.splice(10)) timer.stop();
+  for (let ms = 0; ms < 100; ms++) {
+    clock.advance(1);
+    idle.reset();
+    wheel.after(HOUR, noop).stop();
+  }
+  assert.deepEqual([wheel.stats().wakeups, idle.deadline], [1, HOUR + 100]);
+});
+
+Deno.test("on a quiet coarse wheel that lingers, work that is begun just before a stall beats its timeout", async () => {
+  const { clock, wheel } = setup({ coarse: true, linger: true, tickMs: 5 });
+  const work = Promise.withResolvers(), result = deadline(work.promise, 100, { wheel });
+  delay(10, { wheel }).then(() => work.resolve("done"));
+  clock.stall(150);
+  assert.equal(await clock.run(() => result), "done");
+});
+
 Deno.test("a coarse wheel that lingers wakes once in a tick, however often it empties", () => {
   const { clock, wheel } = setup({ coarse: true, linger: true, tickMs: 5 });
   for (let ms = 0; ms < 20; ms++) {
-    const timers = [wheel.after(HOUR, noop), wheel.after(HOUR, noop)];
+    const timers = [...crowd(wheel, FEW_TIMERS), wheel.after(HOUR, noop)];
     clock.advance(1);
     for (const timer of timers) timer.stop();
   }

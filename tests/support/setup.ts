@@ -32,6 +32,14 @@ export function setupByHand(options = {}) {
   return { hand, wheel: new Wheel({ clock, ...options }) };
 }
 
+/** A coarse wheel that lingers reads the clock while it holds fewer timers than this. */
+export const FEW_TIMERS = 64;
+
+/** Adds timers that never come due. */
+export function crowd(wheel, count) {
+  return Array.from({ length: count }, () => wheel.after(Infinity, noop).unref());
+}
+
 export const throwing = (error) => () => {
   throw error;
 };
