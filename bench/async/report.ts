@@ -1,7 +1,7 @@
 import { command } from "../../tools/runtimes.ts";
 import type * as core from "../core/cases.ts";
 import { isolate } from "../support/isolate.ts";
-import { inRounds, table, times } from "../support/report.ts";
+import { inRounds, sideBySide, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
@@ -60,7 +60,7 @@ export async function kit(): Promise<void> {
   const source = await Deno.readTextFile(seam);
   if (!source.includes(LOOK_FOR_FAKES)) throw new Error(`${seam} has no ${LOOK_FOR_FAKES}`);
   await Deno.writeTextFile(seam, source.replaceAll(LOOK_FOR_FAKES, "true"));
-  const costs = await inRounds(
+  const costs = await sideBySide(
     7,
     sides,
     (side) =>

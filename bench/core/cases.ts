@@ -2,12 +2,24 @@
 
 import { Wheel } from "@tickwheel/tickwheel";
 import { cpuNs, heapUsed, medianOf, noop, percentile, sleep, timeOf } from "../support/measure.ts";
+import { pause } from "../support/pause.ts";
 import { turn } from "../support/turn.ts";
-import { type Cost, DATA, delays, operation, prepare, starter, type Subject } from "./steady.ts";
-
-export { operation };
+import {
+  type Cost,
+  DATA,
+  delays,
+  type Operation,
+  operation as steadyOperation,
+  prepare,
+  starter,
+  type Subject,
+} from "./steady.ts";
 
 const MILLION = 1_000_000;
+
+export function operation(subject: Subject, name: Operation, pending: number): Promise<Cost> {
+  return steadyOperation(subject, name, pending, pause);
+}
 
 /**
  * CPU time for each timer at 100,000 a second, over 12 s. Each lives for 1.5 s and is put off once on

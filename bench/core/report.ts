@@ -1,7 +1,7 @@
 import type { WheelOptions } from "@tickwheel/tickwheel";
 import { checkOutRelease } from "../../tools/checkout.ts";
 import { HEAP_MB, isolate } from "../support/isolate.ts";
-import { figure, inRounds, table, times } from "../support/report.ts";
+import { figure, inRounds, sideBySide, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 import { drawChart } from "./chart.ts";
 import type { Operation, Subject } from "./steady.ts";
@@ -26,13 +26,13 @@ async function releaseUrl(): Promise<string> {
   return `file://${await checkOutRelease()}/mod.ts`;
 }
 
-/** Measures each subject in turn, and gives the median of each. */
+/** The median cost of each subject over five rounds. */
 function costsOf<Name extends string>(
+  method: typeof inRounds,
   subjects: Record<Name, Subject>,
   measure: (subject: Subject) => Promise<Cost>,
-  rounds = 3,
 ): Promise<Record<Name, Cost>> {
-  return inRounds(rounds, Object.keys(subjects) as Name[], (name) => measure(subjects[name]));
+  return method(5, Object.keys(subjects) as Name[], (name) => measure(subjects[name]));
 }
 
 function cells(costs: Record<string, Cost>): (string | number)[] {
@@ -60,7 +60,7 @@ async function comparison(title: string) {
     // The wheels differ by a few per cent, so they take turns. The peers differ by multiples.
     const costs = {} as Record<typeof names[number], Cost>;
     for (const peer of PEERS) if (!(peer in wheels)) costs[peer] = await measure(peer);
-    Object.assign(costs, await costsOf(wheels, measure, 5));
+    Object.assign(costs, await costsOf(sideBySide, wheels, measure));
     const { coarse, exact, host, undici, heap, "timer-wheel": polled } = costs;
     const [best] = [host, undici, heap, polled].filter(({ lost }) => !lost)
       .sort((a, b) => a.ns - b.ns);
@@ -92,8 +92,15 @@ export async function core({ chart }: { chart: boolean }): Promise<void> {
 
 export async function life(): Promise<void> {
   const from = await releaseUrl(), title = "Nanoseconds of CPU time for a timer's whole life";
-  const undici = await inRounds(3, ["undici"], (name) => run("liveAndFire", name));
-  const row = table(title, "case", "today", "release", "release ÷ today", "undici ÷ today");
+  const row = table(
+    title,
+    "case",
+    "today",
+    "release",
+    "undici",
+    "release ÷ today",
+    "undici ÷ today",
+  );
   const cases: [name: string, options: WheelOptions, shortMs?: number][] = [
     ["coarse, 250 ms tick", { coarse: true, tickMs: 250 }],
     ["coarse", { coarse: true }],
@@ -101,14 +108,14 @@ export async function life(): Promise<void> {
     ["exact", {}],
   ];
   for (const [name, options, shortMs] of cases) {
-    const subjects = { today: options, release: { ...options, from } };
-    const costs = await costsOf(subjects, (subject) => run("liveAndFire", subject, shortMs));
-    const { today, release } = costs;
-    row(name, ...cells(costs), times(release, today), times(undici.undici, today));
+    const subjects = { today: options, release: { ...options, from }, undici: "undici" as const };
+    const costs = await costsOf(sideBySide, subjects, (one) => run("liveAndFire", one, shortMs));
+    const { today, release, undici } = costs;
+    row(name, ...cells(costs), times(release, today), times(undici, today));
   }
   const others = ["with snapshot", "host", "timer-wheel", "heap"] as const;
-  const costs = { ...undici, ...await inRounds(1, others, (name) => run("liveAndFire", name)) };
-  table("The same for the peers", ...Object.keys(costs))(...cells(costs));
+  const costs = await inRounds(1, others, (name) => run("liveAndFire", name));
+  table("The same for the other peers", ...Object.keys(costs))(...cells(costs));
 }
 
 export async function lone(): Promise<void> {
@@ -125,7 +132,7 @@ export async function lone(): Promise<void> {
   const row = table("Nanoseconds for one timer at a time", "", ...Object.keys(subjects), ...ratios);
   const cases = { "across turns": "oneAtATime", "around microtasks": "aroundMicrotasks" } as const;
   for (const [name, measure] of Object.entries(cases)) {
-    const costs = await costsOf(subjects, (subject) => run(measure, subject), 5);
+    const costs = await costsOf(inRounds, subjects, (subject) => run(measure, subject));
     const { host, "coarse, linger": coarse, "exact, linger": exact } = costs;
     row(name, ...cells(costs), times(host, coarse), times(host, exact));
   }

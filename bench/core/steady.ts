@@ -49,14 +49,24 @@ export interface Cost {
   clockNs: number;
 }
 
-export function clockReadNs(): Promise<number> {
+export function clockReadNs(pause?: () => void): Promise<number> {
   const sum = new Float64Array(1); // or V8 would drop the half of the work that builds the number
-  return steadyNs(BATCH, () => {
-    for (let i = 0; i < BATCH; i++) sum[0] += performance.now();
-  }, 100);
+  return steadyNs(
+    BATCH,
+    () => {
+      for (let i = 0; i < BATCH; i++) sum[0] += performance.now();
+    },
+    100,
+    pause,
+  );
 }
 
-export async function operation(subject: Subject, name: Operation, pending: number): Promise<Cost> {
+export async function operation(
+  subject: Subject,
+  name: Operation,
+  pending: number,
+  pause?: () => void,
+): Promise<Cost> {
   const peer = await prepare(subject), start = starter(peer, delays());
   const handles = Array.from({ length: pending }, (_, i) => start(i));
   const stride = name === "reset at random" ? 618_033 % pending : 1;
@@ -77,6 +87,6 @@ export async function operation(subject: Subject, name: Operation, pending: numb
     }
     [done, position] = [(done + BATCH) & 0xfffffff, at];
   };
-  const before = await clockReadNs(), ns = await steadyNs(BATCH, batch);
-  return { ns, clockNs: (before + await clockReadNs()) / 2 };
+  const before = await clockReadNs(pause), ns = await steadyNs(BATCH, batch, 1550, pause);
+  return { ns, clockNs: (before + await clockReadNs(pause)) / 2 };
 }

@@ -1,6 +1,7 @@
 import { Wheel, type WheelOptions } from "@tickwheel/tickwheel";
 import { withTimeout } from "@tickwheel/tickwheel/edge";
-import { cpuNs } from "../support/measure.ts";
+import { cpuNs, sleep } from "../support/measure.ts";
+import { pause, SLICE_MS } from "../support/pause.ts";
 import { turn } from "../support/turn.ts";
 
 const ms = 30_000;
@@ -64,17 +65,38 @@ export interface Load {
   perSecond: number;
 }
 
-/** Serves one form on loopback, under wrk for a second of warm-up and then two measured. */
-export async function underLoad(form: Form, release: string, connections: number): Promise<Load> {
+/**
+ * Serves one form on loopback under wrk, taking turns with the other `servers`. Its turns come to
+ * about two seconds of warm-up, and then two that are measured.
+ */
+export async function underLoad(
+  form: Form,
+  release: string,
+  connections: number,
+  servers: number,
+): Promise<Load> {
   const options = { hostname: "127.0.0.1", port: 0, onListen(): void {} };
   const { addr } = Deno.serve(options, await FORMS[form](release));
-  const wrk = async (seconds: number): Promise<string> => {
-    const args = ["-t1", `-c${connections}`, `-d${seconds}s`, `http://127.0.0.1:${addr.port}/`];
-    return new TextDecoder().decode((await new Deno.Command("wrk", { args }).output()).stdout);
-  };
-  await wrk(1);
-  const cpuBefore = cpuNs(), report = await wrk(2), cpu = cpuNs() - cpuBefore;
-  const rate = report.match(/Requests\/sec:\s+([\d.]+)/), count = report.match(/(\d+) requests in/);
-  if (!rate || !count || /Non-2xx|Socket errors/.test(report)) throw new Error(`wrk: ${report}`);
-  return { ns: cpu / +count[1], perSecond: +rate[1] };
+  const url = `http://127.0.0.1:${addr.port}/`;
+  const args = ["-t1", `-c${connections}`, `-d${2 * servers}s`, "--timeout=10s", url];
+  await serveWrk(args);
+  return await serveWrk(args);
+}
+
+async function serveWrk(args: string[]): Promise<Load> {
+  let isLoaded = true, spentMs = 0;
+  pause();
+  const cpuBefore = cpuNs();
+  const output = new Deno.Command("wrk", { args }).output().finally(() => isLoaded = false);
+  while (true) {
+    const began = performance.now();
+    await sleep(SLICE_MS);
+    if (!isLoaded) break;
+    spentMs += performance.now() - began;
+    pause();
+  }
+  const report = new TextDecoder().decode((await output).stdout);
+  const count = Number(report.match(/(\d+) requests in/)?.[1]);
+  if (!count || /Non-2xx|Socket errors/.test(report)) throw new Error(`wrk: ${report}`);
+  return { ns: (cpuNs() - cpuBefore) / count, perSecond: count * 1000 / spentMs };
 }

@@ -1,7 +1,7 @@
 import { checkOutRelease } from "../../tools/checkout.ts";
 import { command } from "../../tools/runtimes.ts";
 import { isolate } from "../support/isolate.ts";
-import { figure, inRounds, table, times } from "../support/report.ts";
+import { figure, sideBySide, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
 
 const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
@@ -41,7 +41,11 @@ async function compare(
   release: string,
   connections: number,
 ): Promise<void> {
-  const loads = await inRounds(5, forms, (form) => run("underLoad", form, release, connections));
+  const loads = await sideBySide(
+    5,
+    forms,
+    (form) => run("underLoad", form, release, connections, forms.length),
+  );
   const columns = ["CPU, µs", "bare ÷ this", "requests a second", "this ÷ bare"];
   const row = table(title, "handler", ...columns);
   const { bare } = loads;

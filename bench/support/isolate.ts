@@ -2,6 +2,7 @@
 // assumptions about another's code. Run as a script, this file is that process.
 
 import { ROOT } from "../../tools/runtimes.ts";
+import { PAUSED } from "./pause.ts";
 
 type Measurements = Record<string, (...args: never[]) => unknown>;
 
@@ -14,25 +15,55 @@ export type Isolated<M extends Measurements> = <Name extends keyof M & string>(
 /** The heap cap of a measuring process. */
 export const HEAP_MB = 2048;
 
+/** The processes that have paused, each as the function that lets it go on. */
+const paused: (() => void)[] = [];
+/** Those that have yet to run in the present round. */
+let round: (() => void)[] = [];
+let running = 0;
+
+/** Calls that overlap run side by side until each has paused, and from then on take turns. */
 export function isolate<M extends Measurements>(module: string): Isolated<M> {
   return async (name, ...args) => {
-    const flags = `--v8-flags=--expose-gc,--max-old-space-size=${HEAP_MB}`;
-    const { success, stdout } = await new Deno.Command(Deno.execPath(), {
-      args: [
-        "run",
-        "-A",
-        `--lock=${ROOT}deno.lock`,
-        flags,
-        import.meta.url,
-        module,
-        name,
-        JSON.stringify(args),
-      ],
-      stderr: "inherit",
-    }).output();
+    const child = spawn(module, name, JSON.stringify(args));
+    const input = child.stdin.getWriter();
+    let output = "";
+    running++;
+    for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+      if (text !== PAUSED || output !== "") {
+        output += text;
+        continue;
+      }
+      await new Promise<void>((resume) => {
+        paused.push(resume);
+        endTurn();
+      });
+      await input.write(new Uint8Array(1));
+    }
+    const { success } = await child.status;
+    await input.close();
+    endTurn();
     if (!success) throw new Error(`${name}(${args.join(", ")}) failed`);
-    return JSON.parse(new TextDecoder().decode(stdout));
+    return JSON.parse(output);
   };
+}
+
+function spawn(...call: string[]): Deno.ChildProcess {
+  const flags = `--v8-flags=--expose-gc,--max-old-space-size=${HEAP_MB}`;
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", `--lock=${ROOT}deno.lock`, flags, import.meta.url, ...call],
+    stdin: "piped",
+    stdout: "piped",
+  }).spawn();
+}
+
+/** Each round has a new order, since a process is slowed by what the one before it leaves running. */
+function endTurn(): void {
+  if (--running > 0) return;
+  if (round.length === 0) round = paused.splice(0);
+  if (round.length === 0) return;
+  const [resume] = round.splice(Math.floor(Math.random() * round.length), 1);
+  running++;
+  resume();
 }
 
 if (import.meta.main) {

@@ -27,16 +27,39 @@ export function times(slower: { ns: number }, faster: { ns: number }): string {
   return `${figure(slower.ns / faster.ns)}×`;
 }
 
-/** Measures each name in turn, several times over, and gives the median of each. */
-export async function inRounds<Name extends string, Result extends { ns: number }>(
+type Measure<Name, Result> = (name: Name) => Promise<Result>;
+
+/** Measures one name after another, several times over, and gives the median of each. */
+export function inRounds<Name extends string, Result extends { ns: number }>(
   rounds: number,
   names: readonly Name[],
-  measure: (name: Name) => Promise<Result>,
+  measure: Measure<Name, Result>,
 ): Promise<Record<Name, Result>> {
-  const results: Result[][] = names.map(() => []), medians = {} as Record<Name, Result>;
-  for (let round = 0; round < rounds; round++) {
-    for (const [i, name] of names.entries()) results[i].push(await measure(name));
-  }
-  names.forEach((name, i) => medians[name] = results[i].sort((a, b) => a.ns - b.ns)[rounds >> 1]);
+  return mediansOf(rounds, names, async () => {
+    const results: Result[] = [];
+    for (const name of names) results.push(await measure(name));
+    return results;
+  });
+}
+
+/** The same, but with all names at once. It is for processes that take turns, or are mostly idle. */
+export function sideBySide<Name extends string, Result extends { ns: number }>(
+  rounds: number,
+  names: readonly Name[],
+  measure: Measure<Name, Result>,
+): Promise<Record<Name, Result>> {
+  return mediansOf(rounds, names, () => Promise.all(names.map((name) => measure(name))));
+}
+
+async function mediansOf<Name extends string, Result extends { ns: number }>(
+  rounds: number,
+  names: readonly Name[],
+  measureAll: () => Promise<Result[]>,
+): Promise<Record<Name, Result>> {
+  const results: Result[][] = [], medians = {} as Record<Name, Result>;
+  while (results.length < rounds) results.push(await measureAll());
+  names.forEach((name, i) => {
+    medians[name] = results.map((round) => round[i]).sort((a, b) => a.ns - b.ns)[rounds >> 1];
+  });
   return medians;
 }

@@ -1,5 +1,7 @@
 // Turns of the event loop that wait for no timer. It runs on any runtime.
 
+import { SLICE_MS } from "./pause.ts";
+
 /** Deno 2.5's `setImmediate` sleeps for a millisecond, and Node's message ports starve its timers. */
 const { setImmediate } = globalThis as { setImmediate?(callback: () => void): unknown };
 const channel = setImmediate && !("Deno" in globalThis) ? undefined : new MessageChannel();
@@ -16,16 +18,26 @@ export function turn(): Promise<unknown> {
 /**
  * Nanoseconds for each of the `count` operations in `batch`, in a steady state. The loop turns
  * between batches, and the time includes all that runs then: sweeps, cascades and collections.
+ * `pause` is called before each slice of time, and does not count.
  */
-export async function steadyNs(count: number, batch: () => void, ms = 1550): Promise<number> {
+export async function steadyNs(
+  count: number,
+  batch: () => void,
+  ms: number,
+  pause?: () => void,
+): Promise<number> {
   const run = async (forMs: number): Promise<number> => {
-    const began = performance.now();
-    let batches = 0;
-    for (; performance.now() - began < forMs; batches++) {
-      batch();
-      await turn();
+    let batches = 0, spent = 0;
+    while (spent < forMs) {
+      pause?.();
+      const began = performance.now();
+      for (; performance.now() - began < SLICE_MS; batches++) {
+        batch();
+        await turn();
+      }
+      spent += performance.now() - began;
     }
-    return (performance.now() - began) * 1e6 / (batches * count);
+    return spent * 1e6 / (batches * count);
   };
   await run(ms / 3);
   return await run(ms);
