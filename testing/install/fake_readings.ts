@@ -1,66 +1,13 @@
-// The standard ways to read the time, in their groups.
+// The standard ways to read the time other than `Date`, in their groups.
 
 import type { Clock } from "../../clock.ts";
 import { builtin } from "../../internal/helpers/builtins.ts";
-import { type HostFunction, isReally } from "../clock/real.ts";
+import type { HostFunction } from "../clock/real.ts";
 import type { Patches } from "./patches.ts";
-import { dressAs, originalOf } from "./stand_ins.ts";
+import { originalOf } from "./stand_ins.ts";
 
 const NS_PER_MS = 1_000_000;
 const NS_PER_S = 1_000_000_000n;
-
-/** The clock of the install that fakes `Date`. A fake `Date` that is kept past its install follows it. */
-let dateClock: Clock | undefined;
-
-const prototypeAtLoad: Intl.DateTimeFormat | undefined = globalThis.Intl?.DateTimeFormat.prototype;
-
-/** The host's own. A stub of the class passes its calls on to that, but sinon's has its own time. */
-function formatPrototype(): Intl.DateTimeFormat {
-  const found = [Intl.DateTimeFormat.prototype, prototypeAtLoad]
-    .find((prototype) => Object.getOwnPropertyDescriptor(prototype ?? {}, "format")?.get);
-  if (found && !("clock" in Intl)) return found;
-  throw new Error(
-    "Cannot install a FakeClock: another library's fakes have replaced Intl. " +
-      "Restore them first, as with vi.useRealTimers() or sinon's clock.restore()",
-  );
-}
-
-/** The fake has the real one's prototype, so that `instanceof` holds for dates made by either. */
-export function fakeDate(clock: Clock, patches: Patches): void {
-  const RealDate = originalOf(Date);
-  if (typeof RealDate.now !== "function") {
-    throw new Error(
-      "Cannot install a FakeClock: the stub that has replaced Date has no now(). " +
-        "Make that stub after the install",
-    );
-  }
-  // A late restore may put `fakeNow` in the real one's place, so it never calls what is there now.
-  const realNow = originalOf(RealDate.now);
-  const now = (): number => dateClock && !isReally() ? Math.floor(dateClock.wallNow()) : realNow();
-  const fakeNow = dressAs(realNow, () => now());
-  dateClock = clock;
-  patches.onUndo(() => dateClock = undefined);
-  function FakeDate(...args: unknown[]): Date | string {
-    if (!new.target) return new RealDate(now()).toString();
-    return Reflect.construct(RealDate, args.length > 0 ? args : [now()], new.target);
-  }
-  patches.set(globalThis, "Date", dressAs(RealDate, FakeDate, { now: fakeNow }));
-  patches.set(RealDate.prototype, "constructor", FakeDate);
-
-  const prototype = formatPrototype();
-  const orNow = (date: unknown): unknown => date === undefined ? now() : date;
-  const formatOf = Object.getOwnPropertyDescriptor(prototype, "format")!.get!;
-  patches.define(prototype, "format", {
-    get(): HostFunction {
-      const format = formatOf.call(this);
-      return (date) => format(orNow(date));
-    },
-  });
-  patches.imitate(prototype, "formatToParts", (real) =>
-    function (this: unknown, date) {
-      return real.call(this, orNow(date));
-    });
-}
 
 export function fakePerformance(clock: Clock, patches: Patches): void {
   const realOrigin = performance.timeOrigin;

@@ -7,8 +7,9 @@ import type { Holds } from "../clock/holds.ts";
 import { type HostFunction, really } from "../clock/real.ts";
 import type { Timeline } from "../clock/timeline.ts";
 import { takeOverHandles } from "./deno_timers.ts";
+import { fakeDate } from "./fake_date.ts";
 import { fakeFrames } from "./fake_frames.ts";
-import { fakeDate, fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
+import { fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
 import { fakeGlobalTimers, fakeTimersModule } from "./fake_timers.ts";
 import { holdImmediates, holdWork } from "./held_work.ts";
 import { Patches } from "./patches.ts";
@@ -122,6 +123,9 @@ function showCoreTheRealHost(): void {
   try {
     const places = [[globalThis, "setTimeout"], [performance, "now"], [Date, "now"]] as const;
     for (const [target, name] of places) {
+      const isLocked = !Object.isExtensible(target) ||
+        Object.getOwnPropertyDescriptor(target, name)?.configurable === false;
+      if (isLocked) continue; // so no install can have left a stand-in there
       const found: HostFunction = Reflect.get(target, name);
       patches.set(target, name, (...args: unknown[]) => really(() => found.apply(target, args)));
     }

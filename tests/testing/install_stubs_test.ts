@@ -230,6 +230,76 @@ Deno.test("a fake Date.now that is put back after the uninstall gives the real d
   }
 });
 
+Deno.test("a fake Date that is kept past its install follows the stubs of the real Date.now", () => {
+  const before = Date.now(), restoreEarlier = replace(Date, "now", () => 1);
+  const installed = newClock().install(), Kept = Date;
+  installed.uninstall();
+  try {
+    assert.equal(Kept.now(), 1);
+  } finally {
+    restoreEarlier();
+  }
+  assert.ok(Kept.now() >= before && Kept.now() < DATE);
+  assert.ok(+new Kept() >= before && +new Kept() < DATE);
+  const restoreLater = replace(Date, "now", () => 2);
+  try {
+    assert.equal(Kept.now(), 2);
+  } finally {
+    restoreLater();
+  }
+});
+
+Deno.test("a wrapper of a fake Date.now, put in place after the uninstall, acts once", () => {
+  const installed = newClock().install(), Kept = Date, { now } = Date;
+  installed.uninstall();
+  const before = Date.now();
+  const wrappers = [() => now() + HOUR, function () {
+    return now.call(this) + HOUR;
+  }];
+  for (const wrapper of wrappers) {
+    const restore = replace(Date, "now", wrapper);
+    try {
+      const hoursAhead = [Date.now(), Kept.now()].map((time) => Math.round((time - before) / HOUR));
+      assert.deepEqual(hoursAhead, [1, 1]);
+    } finally {
+      restore();
+    }
+  }
+});
+
+Deno.test("a fake Date.now that is bound to its Date may be put back too", () => {
+  const installed = newClock().install(), bound = Date.now.bind(Date);
+  installed.uninstall();
+  const before = Date.now(), restore = replace(Date, "now", bound);
+  try {
+    assert.ok(Date.now() >= before && Date.now() < DATE);
+  } finally {
+    restore();
+  }
+});
+
+for (
+  const [kind, make] of Object.entries({
+    "a subclass of Date": () => class extends Date {},
+    "a frozen Date": () => Object.freeze(Object.assign(class extends Date {}, { now: Date.now })),
+  })
+) {
+  Deno.test(`${kind} is faked, with its static methods, and is put back`, () => {
+    const Custom = make(), restore = replace(globalThis, "Date", Custom);
+    try {
+      {
+        using _ = newClock().install();
+        assert.deepEqual([Date.now(), +new Date(), Date.UTC(2100, 0, 1)], [DATE, DATE, DATE]);
+        assert.ok(new Date() instanceof Custom);
+      }
+      assert.equal(Date, Custom);
+      assert.ok(Date.now() < DATE);
+    } finally {
+      restore();
+    }
+  });
+}
+
 Deno.test("a stub of Date that has no now() is refused, and the error says what to do", () => {
   const RealDate = Date, { setTimeout } = globalThis;
   const restore = replace(globalThis, "Date", function () {
