@@ -46,6 +46,11 @@ export function checkFinite(name: string, value: unknown, min: number): number {
   return refuse(name, expected, value, typeof value === "number");
 }
 
+/** Checks what a method of a clock gave. */
+export function checkReading(method: "now" | "wallNow", time: number): number {
+  return Number.isFinite(time) ? time : checkFinite(`clock.${method}()`, time, -Infinity);
+}
+
 /** Checks for a whole number of at least `min`. */
 export function checkInteger(name: string, value: unknown, min: number): number {
   if (typeof value === "number" && value >= min && Number.isInteger(value)) return value;

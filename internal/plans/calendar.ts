@@ -2,7 +2,7 @@
 
 import type { Clock } from "../../clock.ts";
 import type { Instant } from "../../options.ts";
-import { checkDate, checkNextDate, checkTimeUntil } from "../helpers/check.ts";
+import { checkDate, checkNextDate, checkReading, checkTimeUntil } from "../helpers/check.ts";
 import type { Plan } from "./plan.ts";
 import type { WallWatch } from "./wall_watch.ts";
 
@@ -33,7 +33,8 @@ export class Appointment extends DatePlan implements Plan {
   constructor(date: Instant, { clock, maxDelayMs }: Limits) {
     super();
     this.date = checkDate("date", date);
-    this.#delay = checkTimeUntil("date", this.date, clock.wallNow(), maxDelayMs);
+    const wallNow = checkReading("wallNow", clock.wallNow());
+    this.#delay = checkTimeUntil("date", this.date, wallNow, maxDelayMs);
   }
 
   reach(_now: number, wall: WallWatch<unknown>): boolean {
@@ -64,7 +65,7 @@ export class Schedule extends DatePlan implements Plan {
     super();
     this.#next = next;
     this.#limits = limits;
-    this.#wallNow = limits.clock.wallNow();
+    this.#wallNow = checkReading("wallNow", limits.clock.wallNow());
   }
 
   /** Takes the first date from `next`. No answer at all is most likely a forgotten `return`. */

@@ -1,6 +1,7 @@
 // A timer that follows the wall clock sits at the tick where its date is expected. A jump back is
 // caught when that tick comes, and a jump forward here.
 
+import { checkReading } from "../helpers/check.ts";
 import type { Readings } from "../host/derived_clocks.ts";
 
 /** How often the wall clock is looked at while a timer follows it. */
@@ -62,7 +63,7 @@ export class WallWatch<T> {
 
   /** The date that judges all timers of a wake-up alike, unless the clock was set back since. */
   present(): number {
-    return Math.min(this.#wallAtLook, this.#clock.wallNow());
+    return Math.min(this.#wallAtLook, checkReading("wallNow", this.#clock.wallNow()));
   }
 
   /** The date at which the tick of this wake-up began. */
@@ -76,8 +77,8 @@ export class WallWatch<T> {
 
   /** Reads the wall clock between two readings of the other, in case the process is held up. */
   #read(before: number): number {
-    const wallNow = this.#clock.wallNow();
-    const after = this.#clock.now();
+    const wallNow = checkReading("wallNow", this.#clock.wallNow());
+    const after = checkReading("now", this.#clock.now());
     const holds = this.#dateOf(before) < wallNow + 1 && this.#dateOf(after) > wallNow - WAVER_MS;
     if (!holds || this.dates.size === 0) {
       this.#anchorNow = after;

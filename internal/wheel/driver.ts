@@ -1,5 +1,5 @@
 import type { WheelStats } from "../../options.ts";
-import { checkFinite } from "../helpers/check.ts";
+import { checkReading } from "../helpers/check.ts";
 import type { Connection, Readings } from "../host/derived_clocks.ts";
 import { GuardedAlarm } from "../host/recovery.ts";
 import type { Timeline } from "../host/seam.ts";
@@ -88,7 +88,7 @@ export class Driver<W> {
 
   now(): number {
     const now = this.clock.now();
-    return Number.isFinite(now) ? now : checkFinite("clock.now()", now, -Infinity);
+    return Number.isFinite(now) ? now : checkReading("now", now);
   }
 
   /** Ends the timer's arming if it has one, and makes it due in `ms`. */

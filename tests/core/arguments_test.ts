@@ -78,6 +78,47 @@ Deno.test("a clock that gives no finite time is refused", () => {
   assert.equal(wheel.size, 0);
 });
 
+Deno.test("whichever reading of a clock is not finite, a timer for a date is refused or fires", () => {
+  const setters = [
+    (wheel, callback) => wheel.at(new Date(100), callback),
+    (wheel, callback) => wheel.schedule((from) => +from >= 100 ? null : new Date(100), callback),
+  ];
+  for (const set of setters) {
+    for (const method of ["now", "wallNow"]) {
+      for (const value of [NaN, Infinity, -Infinity]) {
+        for (let badReading = 1; badReading <= 8; badReading++) {
+          const fake = new FakeClock({ date: new Date(0) }), errors = [], fired = [];
+          let readings = 0;
+          const clock = {
+            now: () => fake.now(),
+            wallNow: () => fake.wallNow(),
+            createAlarm: (ring) => fake.createAlarm(ring),
+            [method]: () => ++readings === badReading ? value : fake[method](),
+          };
+          const wheel = new Wheel({ clock, onError: (error) => errors.push(error) });
+          let timer;
+          try {
+            timer = set(wheel, () => fired.push(fake.now()));
+            fake.advance(50);
+            fake.advance(100);
+          } catch (error) {
+            errors.push(error);
+          }
+          fake.advance(100);
+          const where = `${set}, ${method}() gives ${value} at reading ${badReading}`;
+          const refusal =
+            `RangeError: clock.${method}() must be a finite number: received ${value}`;
+          for (const error of errors) assert.equal(String(error), refusal, where);
+          assert.ok(timer || errors.length > 0, where);
+          assert.equal(fired.length, timer ? 1 : 0, where);
+          assert.ok(fired.every((time) => time >= 100), where);
+          assert.equal(wheel.size, 0, where);
+        }
+      }
+    }
+  }
+});
+
 Deno.test("a wheel is on systemClock unless given another", () => {
   const clock = new FakeClock();
   assert.equal(new Wheel().clock, systemClock);
