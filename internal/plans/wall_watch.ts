@@ -63,12 +63,23 @@ export class WallWatch<T> {
 
   /** The date that judges all timers of a wake-up alike, unless the clock was set back since. */
   present(): number {
-    return Math.min(this.#wallAtLook, checkReading("wallNow", this.#clock.wallNow()));
+    return Math.min(this.#wallAtLook, this.#wallNow());
   }
 
   /** The date at which the tick of this wake-up began. */
   dateOfTick(): number {
     return this.#dateOf(this.#tickStart);
+  }
+
+  #now(): number {
+    return checkReading("now", this.#clock.now());
+  }
+
+  /** While the wall clock is not finite, the dates that wait go by the monotonic clock. */
+  #wallNow(): number {
+    const wallNow = this.#clock.wallNow();
+    const isAnchorNeeded = !Number.isFinite(wallNow) && this.dates.size > 0;
+    return isAnchorNeeded ? this.#dateOf(this.#now()) : checkReading("wallNow", wallNow);
   }
 
   #dateOf(time: number): number {
@@ -77,8 +88,8 @@ export class WallWatch<T> {
 
   /** Reads the wall clock between two readings of the other, in case the process is held up. */
   #read(before: number): number {
-    const wallNow = checkReading("wallNow", this.#clock.wallNow());
-    const after = checkReading("now", this.#clock.now());
+    const wallNow = this.#wallNow();
+    const after = this.#now();
     const holds = this.#dateOf(before) < wallNow + 1 && this.#dateOf(after) > wallNow - WAVER_MS;
     if (!holds || this.dates.size === 0) {
       this.#anchorNow = after;

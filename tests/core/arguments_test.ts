@@ -119,6 +119,29 @@ Deno.test("whichever reading of a clock is not finite, a timer for a date is ref
   }
 });
 
+Deno.test("while the wall clock is not finite, pending timers go by the monotonic clock", () => {
+  for (const value of [NaN, Infinity, -Infinity]) {
+    const fake = new FakeClock({ date: new Date(5000) }), log = [];
+    const note = (name) => () => log.push(`${name}@${fake.now()}`);
+    const clock = {
+      now: () => fake.now(),
+      wallNow: () => fake.wallNow(),
+      createAlarm: (ring) => fake.createAlarm(ring),
+    };
+    const wheel = new Wheel({ clock });
+    wheel.after(20, note("after"));
+    wheel.at(new Date(65_000), note("at"));
+    wheel.schedule((from) => +from < 5200 ? new Date(+from + 100) : null, note("schedule"));
+    clock.wallNow = () => value;
+    assert.throws(
+      () => wheel.at(new Date(6000), noop),
+      exactly(`RangeError: clock.wallNow() must be a finite number: received ${value}`),
+    );
+    fake.runAll();
+    assert.deepEqual(log, ["after@20", "schedule@100", "schedule@200", "at@60000"]);
+  }
+});
+
 Deno.test("a wheel is on systemClock unless given another", () => {
   const clock = new FakeClock();
   assert.equal(new Wheel().clock, systemClock);
