@@ -16,12 +16,12 @@ export function isNamed(error: unknown, name: string): boolean {
 }
 
 /**
- * Rejects with a `WheelClosedError` that is made once whoever awaits it is known, and in a promise
- * reaction. V8 then gives it the stack of the awaiting functions. If nothing awaits it by then, the
- * error is the same, with a shorter stack.
+ * Rejects with a `WheelClosedError` whose stack names the functions that await it. V8 finds those
+ * only if the error is made in a promise reaction, after they have subscribed. The waits here change
+ * nothing but that stack.
  */
 export async function closedLater(): Promise<never> {
-  await 0;
-  await 0; // by now the promise that was resolved with this one has subscribed to it
+  await 0; // the caller resolves its own promise with this one,
+  await 0; // and that takes one more microtask to subscribe
   throw new WheelClosedError();
 }

@@ -88,7 +88,7 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
   }
 
   readonly #settleSoon = async (): Promise<void> => {
-    for (let hops = PATIENCE; hops > 0 && !this.#running && this.time < Infinity; hops--) await 0;
+    for (let hops = PATIENCE; hops > 0 && this.#needsFirstHostTimer(); hops--) await 0;
     this.#settled = true;
     try {
       this.#settle();
@@ -97,6 +97,10 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
       throw error;
     }
   };
+
+  #needsFirstHostTimer(): boolean {
+    return !this.#running && this.time < Infinity;
+  }
 
   /** Brings the host timer in line with the last setting. */
   #settle(): void {

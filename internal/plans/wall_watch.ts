@@ -78,8 +78,8 @@ export class WallWatch<T> {
   /** While the wall clock is not finite, the dates that wait go by the monotonic clock. */
   #wallNow(): number {
     const wallNow = this.#clock.wallNow();
-    const isAnchorNeeded = !Number.isFinite(wallNow) && this.dates.size > 0;
-    return isAnchorNeeded ? this.#dateOf(this.#now()) : checkReading("wallNow", wallNow);
+    if (Number.isFinite(wallNow) || this.dates.size === 0) return checkReading("wallNow", wallNow);
+    return this.#dateOf(this.#now());
   }
 
   #dateOf(time: number): number {

@@ -47,9 +47,13 @@ function imitateDate(RealDate: DateConstructor): object {
 }
 
 /**
- * Outside an install, a fake `Date` passes the call on to the real one, whose stubs come and go. A
- * late restore may have put this very function there, perhaps under a spy. So a call that is not on a
- * fake `Date`, or that has come round again, goes to the function that this one replaced.
+ * The fake `Date.now`. Outside an install it gives the real time, in one of two ways:
+ *
+ * - Called on a fake `Date` that someone kept, it calls the real `Date.now` as that is by then.
+ * - Called in any other way, it calls the function that it replaced.
+ *
+ * A late restore may put this very function on the real `Date`. So a call that comes round to it a
+ * second time takes the second way too.
  */
 function imitateNow(RealDate: DateConstructor): () => number {
   const replaced = originalOf(RealDate.now);
