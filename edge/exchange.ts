@@ -14,7 +14,7 @@ import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
 import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
 import { closingConnection, loggedFailure, type OnTimeout, timeoutResponse } from "./responses.ts";
-import { isClosed, isUpgraded, mayUpgrade } from "./served_request.ts";
+import { isClosed, isUpgraded, keepReadable, mayUpgrade } from "./served_request.ts";
 import {
   acceptedUpgrade,
   forbidUpgrade,
@@ -85,6 +85,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   }
 
   watch(): void {
+    keepReadable(this.request); // for the handler's listeners, after an outer answer
     const signal = this.#clientSignal = signalOf(this.request);
     if (signal.aborted) this.#disconnected();
     else watchAbort(signal, this);
@@ -94,12 +95,13 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   aborted(): void {
     // Deno also aborts it in the middle of closing the request. Until that is over, the request
     // does not show an upgrade, and neither this code nor the handler's listeners may read it.
-    if (this.#mayUpgrade) queueMicrotask(() => this.#disconnected());
+    if (this.info || this.#mayUpgrade) queueMicrotask(() => this.#disconnected());
     else this.#disconnected();
   }
 
   /** The deadline has come, or the wheel has shut down. */
   timedOut(reason: FireReason): void {
+    keepReadable(this.request); // the handler may go on after this answer
     this.#overdueBy = reason;
     if (this.#isUpgraded()) this.#state = "overdue";
     else this.#answerInstead(this.#timeoutResponse());

@@ -59,6 +59,17 @@ export function mayHaveBody(request: Request): boolean {
   }
 }
 
+/** Deno keeps what has once been read. So these stay readable when it has closed the request. */
+export function keepReadable(request: Request): void {
+  try {
+    request.method;
+    request.url;
+    request.headers.keys().next();
+  } catch {
+    // It is closed already.
+  }
+}
+
 function asksForUpgrade(request: Request): boolean {
   try {
     return request.headers?.has("upgrade") === true;

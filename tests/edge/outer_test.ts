@@ -90,3 +90,15 @@ for (const [mode, flags] of SERVER_MODES) {
       check(flags, { outer: ["hono", "withTimeout", "abortedServer"], when: WHEN }),
   });
 }
+
+for (const [mode, flags] of SERVER_MODES) {
+  Deno.test(`after an outer answer${mode}, a listener on the handler's signal can read the request`, async () => {
+    await Promise.all(["middleware", "copy", "withTimeout"].map(async (outer) => {
+      const args = ["run", "-A", ...LOCKED, ...flags, "tests/edge/listener_fixture.ts", outer];
+      await using process = spawnDeno(args);
+      const { code, stdout, stderr } = await process.exited;
+      assert.equal(code, 0, `${outer}: ${stderr}`);
+      assert.match(stdout.trim(), /^202 GET \/path 7 (127\.0\.0\.1|closed)$/, outer);
+    }));
+  });
+}
