@@ -13,6 +13,9 @@ import { realImmediate, realTimersModule } from "./real.ts";
 /** How long a chain of immediates is waited for, where it cannot be seen whether any are waiting. */
 const BLIND_IMMEDIATES = 4;
 
+/** Taken now, before a test can replace it with a stub. */
+const { MessageChannel } = globalThis;
+
 /** Waits for turns of the event loop that involve no timer. */
 export interface Turns {
   next(): Promise<unknown>;

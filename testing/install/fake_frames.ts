@@ -12,6 +12,8 @@ const frameIds = new TimerIds<() => void>();
 
 interface Frame {
   readonly due: number;
+  /** How many of its callbacks have yet to run. */
+  waiting: number;
   /** When its first callback ran. */
   stamp?: number;
 }
@@ -19,10 +21,13 @@ interface Frame {
 /** On each timeline, the frame that was last requested. */
 const lastFrames = new WeakMap<Timeline, Frame>();
 
+/** A request joins the frame that is waiting to begin, even if a stall has made that one overdue. */
 function nextFrame(timeline: Timeline): Frame {
-  const due = (Math.floor(timeline.now / FRAME_MS) + 1) * FRAME_MS;
-  if (lastFrames.get(timeline)?.due !== due) lastFrames.set(timeline, { due });
-  return lastFrames.get(timeline)!;
+  const last = lastFrames.get(timeline);
+  if (last && last.waiting > 0 && last.stamp === undefined) return last;
+  const frame = { due: (Math.floor(timeline.now / FRAME_MS) + 1) * FRAME_MS, waiting: 0 };
+  lastFrames.set(timeline, frame);
+  return frame;
 }
 
 /** A frame comes at each multiple of 16 ms, and its callbacks run in the order of their requests. */
@@ -33,6 +38,7 @@ export function fakeFrames(timeline: Timeline, patches: Patches): void {
     const id = newId();
     const frame = nextFrame(timeline);
     const remove = (): void => {
+      frame.waiting--;
       timeline.clear(alarm);
       frameIds.delete(id);
     };
@@ -44,6 +50,7 @@ export function fakeFrames(timeline: Timeline, patches: Patches): void {
     };
     const alarm = newAlarm(ring, "requestAnimationFrame", here(timeline.stackFrames));
     timeline.set(alarm, frame.due);
+    frame.waiting++;
     frameIds.add(id, remove);
     return id;
   });

@@ -347,3 +347,48 @@ Deno.test("the callbacks of one frame share a stamp under faults", async () => {
     assert.equal(stamps.size, 1);
   }, { runs: 20 });
 });
+
+Deno.test("requests that are made during one frame share the next, whatever stalls", async () => {
+  using _ = withHostFrames();
+  function twoLoops(clock, stallMs) {
+    using _ = clock.install({ fake: ["frames"] });
+    const stamps = [[], []];
+    for (const own of stamps) {
+      requestAnimationFrame(function step(stamp) {
+        if (own.push(stamp) === 1 && own === stamps[1]) clock.stall(stallMs);
+        if (own.length < 3) requestAnimationFrame(step);
+      });
+    }
+    clock.runAll();
+    assert.deepEqual(stamps[0], stamps[1]);
+    return stamps[0];
+  }
+  assert.deepEqual(twoLoops(new FakeClock(), 20), [16, 36, 48]);
+  await explore((clock) => void twoLoops(clock, 0), { runs: 30 });
+});
+
+Deno.test("a frame whose requests were all cancelled is not joined later", () => {
+  using _ = withHostFrames();
+  const clock = new FakeClock();
+  const stamps = [];
+  using _installed = clock.install({ fake: ["frames"] });
+  cancelAnimationFrame(requestAnimationFrame(assert.fail));
+  clock.advance(100);
+  requestAnimationFrame((stamp) => stamps.push(stamp));
+  clock.runAll();
+  assert.deepEqual(stamps, [112]);
+});
+
+Deno.test("explore and the async methods do not use a stub of MessageChannel", async () => {
+  const { MessageChannel } = globalThis;
+  globalThis.MessageChannel = class {
+    constructor() {
+      assert.fail("the stub was used");
+    }
+  };
+  try {
+    await explore((clock) => clock.advanceAsync(1), { runs: 2 });
+  } finally {
+    globalThis.MessageChannel = MessageChannel;
+  }
+});
