@@ -10,6 +10,9 @@ export const UPGRADE_WAITS_FOR_RESPONSE: boolean = since(2, 5, 2);
 /** Over HTTP/1.1, `request.signal` shows a disconnect that came before it was first read. */
 export const REMEMBERS_DISCONNECT: boolean = since(2, 8, 3);
 
+/** Reading a request can panic while Deno is closing it, as from a listener on `request.signal`. */
+export const PANICS_ON_READ_WHILE_CLOSING: boolean = since(2, 8, 3);
+
 /** A warning is printed after the first successful request whose `signal` was read. */
 export const WARNS_OF_LEGACY_ABORT: boolean = since(2, 9, 0);
 

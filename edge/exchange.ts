@@ -11,6 +11,7 @@ import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watc
 import { errorFor } from "../async/errors.ts";
 import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
+import { PANICS_ON_READ_WHILE_CLOSING } from "./deno_versions.ts";
 import { signalOf, type Watcher } from "./disconnect.ts";
 import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
 import { closingConnection, loggedFailure, type OnTimeout, timeoutResponse } from "./responses.ts";
@@ -85,7 +86,9 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   }
 
   watch(): void {
-    keepReadable(this.request); // for the handler's listeners, after an outer answer
+    // The handler's listeners may read the request after an outer answer. Keeping it readable costs
+    // time, so that is left to `aborted` wherever it is safe there.
+    if (PANICS_ON_READ_WHILE_CLOSING) keepReadable(this.request);
     const signal = this.#clientSignal = signalOf(this.request);
     if (signal.aborted) this.#disconnected();
     else watchAbort(signal, this);
@@ -93,8 +96,9 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   /** The client's signal has aborted. */
   aborted(): void {
+    if (!PANICS_ON_READ_WHILE_CLOSING) keepReadable(this.request);
     // Deno also aborts it in the middle of closing the request. Until that is over, the request
-    // does not show an upgrade, and neither this code nor the handler's listeners may read it.
+    // does not show an upgrade, and a read by one of the handler's listeners could panic.
     if (this.info || this.#mayUpgrade) queueMicrotask(() => this.#disconnected());
     else this.#disconnected();
   }

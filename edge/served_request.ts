@@ -3,7 +3,7 @@
 // Deno closes a request when it is upgraded or answered, and code outside `withTimeout` may answer
 // it at any time. Most reads of a closed request throw, so each read here allows for that. While
 // Deno is closing a request it aborts `request.signal`, and a read from that signal's listener makes
-// Deno 2.9.6 panic.
+// Deno panic, from 2.8.3 on.
 //
 // Reading headers through `Request` costs a tenth of a small handler's time. So Deno's private
 // record of the request is asked first, and the public way is used if the record is not as expected.

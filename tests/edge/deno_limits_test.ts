@@ -150,4 +150,18 @@ test("Deno 2.9.1 crashes when a cancelled HTTP/2 request is answered", async () 
   await connection.close();
 });
 
+test("from 2.8.3 on, reading a request while it is being closed panics", async () => {
+  await using server = await bare(`async (request) => {
+    request.signal.onabort = () => {
+      request.method, request.url, request.headers.keys().next();
+      setTimeout(() => Deno.exit(), 50);
+    };
+    await sleep(10);
+    return new Response("text", { status: 202 });
+  }`);
+  const connection = await http1(server.port, "/");
+  assert.equal(/panicked/.test((await server.exited).stderr), denoIsAtLeast("2.8.3"));
+  await connection.close();
+});
+
 sideBySide("on a bare server", steps);
