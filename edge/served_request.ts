@@ -64,7 +64,7 @@ export function keepReadable(request: Request): void {
   try {
     request.method;
     request.url;
-    request.headers.keys().next();
+    request.headers.forEach(() => {}); // Deno may fetch them only when they are listed
   } catch {
     // It is closed already.
   }
