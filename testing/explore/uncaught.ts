@@ -12,6 +12,14 @@ interface Process {
   listenerCount(name: string): number;
 }
 
+/** Declared here, since `Event` names two types in a project that has `@types/node`. */
+interface UncaughtEvent {
+  type: string;
+  defaultPrevented: boolean;
+  reason?: unknown;
+  error?: unknown;
+}
+
 /** Makes a call, and tells `listener` of each uncaught error until the host has reported them all. */
 export async function watchUncaught<T>(listener: Listener, call: () => Promise<T>): Promise<T> {
   const process = "Deno" in globalThis ? undefined : builtin<Process>("process");
@@ -34,7 +42,7 @@ function watchProcess(process: Process, listener: Listener): () => void {
 
 function watchGlobal(listener: Listener): () => void {
   const names = ["unhandledrejection", "error"];
-  function onEvent(event: Event & { reason?: unknown; error?: unknown }): void {
+  function onEvent(event: UncaughtEvent): void {
     if (!event.defaultPrevented) listener(event.type === "error" ? event.error : event.reason);
   }
   for (const name of names) globalThis.addEventListener?.(name, onEvent);
