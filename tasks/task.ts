@@ -1,8 +1,8 @@
+import { inNoContext } from "../internal/helpers/async_context.ts";
 import type { InContext } from "../internal/helpers/builtins.ts";
 import { checkBoolean, checkDelay, checkObject, refuse } from "../internal/helpers/check.ts";
 import type { Wheel } from "../mod.ts";
 import type { Agendas } from "./agenda.ts";
-import { inNoContext } from "./context.ts";
 import type { Rank } from "./rank.ts";
 import type { Reporter } from "./reporter.ts";
 import type { Run } from "./run.ts";
@@ -61,6 +61,8 @@ export class Task implements Queued<Task>, Waiter {
     this.job = job;
     this.timeoutMs = checkDelay("timeoutMs", timeoutMs);
     this.persistent = checkBoolean("persistent", persistent);
+    // A job is often started by something unrelated: the end of another job, a `cancel`, a
+    // `shutdown`. It must not take on the async context of that, nor leave its own behind.
     const { snapshot } = owner.wheel;
     this.inContext = snapshot?.() ?? inNoContext;
   }

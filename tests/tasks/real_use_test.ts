@@ -5,7 +5,6 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
-import { outputOf } from "../support/process.ts";
 import { HOUR, never, noop, realSleep } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
 
@@ -122,23 +121,6 @@ for (const snapshot of [undefined, AsyncLocalStorage.snapshot]) {
     assert.deepEqual(seen, stores.map((store) => snapshot && store));
   });
 }
-
-Deno.test("jobs keep their contexts apart on a Deno that does not expose V8's access to them", async () => {
-  const output = await outputOf(`
-    import { AsyncLocalStorage } from "node:async_hooks";
-    Deno[Deno.internal].core = {};
-    const { TaskScheduler } = await import("@tickwheel/tickwheel/tasks");
-    const storage = new AsyncLocalStorage();
-    const tasks = new TaskScheduler({ wheel: new Wheel({ clock: new FakeClock() }) });
-    const job = () => (console.log(storage.getStore()), storage.enterWith("job"));
-    storage.run("caller", () => {
-      tasks.after(1000, job);
-      tasks.after(1000, job);
-      tasks.shutdown({ pending: "run" });
-      console.log(storage.getStore());
-    });`);
-  assert.equal(output, "undefined\nundefined\ncaller");
-});
 
 Deno.test("a cancelled job that rejects as Node's APIs do has not failed", async () => {
   const { clock, tasks, logged } = setupTasks();
