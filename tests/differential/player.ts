@@ -9,7 +9,7 @@ const ACTIVE_FIRINGS = 3, MAX_FIRINGS = 12;
 
 const storage = new AsyncLocalStorage();
 const planted = (name) => Object.assign(new Error(), { name: `${name} failed` });
-const among = (items, index) => items[index % items.length];
+const among = (items, index) => items.at(-1 - index % items.length);
 
 export async function play(source, program) {
   const trace = new Trace(program);
@@ -121,7 +121,7 @@ function nextFrom(gaps, cycles, trace) {
   let asked = 0;
   return (previous) => {
     trace.add(["next is given", previous]);
-    const gap = cycles ? among(gaps, asked++) : gaps[asked++];
+    const gap = cycles ? gaps[asked++ % gaps.length] : gaps[asked++];
     if (gap === "throw") throw planted("next");
     if (gap === "nothing") return undefined;
     return gap === undefined ? null : new Date(+previous + gap);
@@ -265,7 +265,7 @@ function taskCalls({ source, program, trace, host, wheel, perform }) {
     taskEvery: (ms, options, run) => lastId = tasks.every(ms, job(run), options),
     taskSchedule: (gaps, cycles, options, run) =>
       lastId = tasks.schedule(nextFrom(gaps, cycles, trace), job(run), options),
-    cancel: (index) => tasks.cancel(1 + index % lastId),
+    cancel: (index) => tasks.cancel(lastId - index % lastId),
     tasksShutdown: (pending, timeoutMs) =>
       void trace.follow("tasksShutdown", tasks.shutdown({ pending, timeoutMs })),
     list: () => [tasks.state, tasks.list()],

@@ -55,7 +55,8 @@ export function programFrom(seed, subject, strict) {
   const dateGap = () => odds(0.85) ? Math.ceil(near()) : pick(-5000, -3, 0, 45_000, 100_000, 4e6);
   const dateGaps = () =>
     some(6, () => odds(0.92) ? 1 + Math.ceil(near()) : pick(0, 45_000, "throw", "nothing"));
-  const target = () => below(100);
+  /** Counts back from the newest, which are the likeliest to be pending. */
+  const target = () => below(pick(3, 6, 100));
 
   const callback = (depth) => ({
     calls: isOrdered && depth < 2 && odds(0.4) ? some(3, () => call(depth + 1)) : [],
@@ -120,6 +121,10 @@ export function programFrom(seed, subject, strict) {
     );
   };
 
+  const fault = () =>
+    host === "hand" && odds(0.6)
+      ? ["break", pick("now", "wallNow", "now is NaN", "wallNow is NaN"), Infinity]
+      : ["break", pick("set", "set", "clear"), pick(1, 1, 2, 9)];
   // A fault must not last into the scheduler's microtasks, where nothing could catch it.
   const mayBreak = (depth) => mayFail && !(hasTasks && depth > 0);
   const hostCall = (depth) =>
@@ -127,11 +132,7 @@ export function programFrom(seed, subject, strict) {
       [8, () => ["stall", near()]],
       [1, () => ["stall", pick(far(), 30_000, 61_000, 2 ** 31)]],
       [2, () => ["jump", pick(1, 3, 999, 1001, 50_000, 5e6) * pick(1, 1, -1)]],
-      [mayBreak(depth) && 4, () => ["break", pick("set", "set", "clear"), pick(1, 1, 2, 9)]],
-      [
-        mayBreak(depth) && host === "hand" && 4,
-        () => ["break", pick("now", "wallNow", "now is NaN", "wallNow is NaN"), Infinity],
-      ],
+      [mayBreak(depth) && 4, fault],
     );
 
   const call = (depth) =>
@@ -154,7 +155,12 @@ export function programFrom(seed, subject, strict) {
       [host === "hand" && !hasWaits && 0.5, () => ["setBack", near()]],
     );
 
-  const step = () => [...some(4, () => call(0)), ...odds(0.75) ? [move()] : []];
+  const changeOfNewest = () => pick(["reset", 0], ["reset", 0, near()], ["stop", 0], ["unref", 0]);
+  const step = () => [
+    ...mayFail && odds(0.3) ? [timerCall(0), fault(), changeOfNewest()] : [],
+    ...some(4, () => call(0)),
+    ...odds(0.75) ? [move()] : [],
+  ];
   return {
     host,
     isOrdered,
