@@ -3,29 +3,25 @@
 // lets in the runs that were due before it.
 
 import { isOfOtherFakes, timelineOf } from "../internal/helpers/marks.ts";
-import { type Timed, TimeHeap } from "../internal/helpers/time_heap.ts";
+import { TimeHeap } from "../internal/helpers/time_heap.ts";
 import type { Clock, Timer } from "../mod.ts";
+import type { RunAhead } from "./runs_ahead.ts";
 
 /** A host's wall clock is whole milliseconds, so its lead wavers by up to one, and a little more. */
 const WAVER_MS = 2;
 
-/** A run that a timer is waiting for. */
-export interface Upcoming extends Timed {
-  readonly timer: Timer<unknown> | undefined;
-  /** Whether its `time` is on the wall clock, and not on the monotonic one. */
-  readonly isDate: boolean;
-  /** Whether it is a date that had passed when its timer was set. */
-  readonly wasOverdue: boolean;
-  /** Its time has come, whether or not its timer has fired yet. */
-  arrive(): void;
+/** When a run is due, on the monotonic clock. The times of two timelines cannot be compared. */
+export interface Rank {
+  readonly timeline: unknown;
+  readonly time: number;
 }
 
 /** The runs ahead on one timeline, by exact due time. */
 export class Agenda {
   readonly timeline: unknown;
   readonly #clock: Clock;
-  readonly #delays = new TimeHeap<Upcoming>();
-  readonly #dates = new TimeHeap<Upcoming>();
+  readonly #delays = new TimeHeap<RunAhead>();
+  readonly #dates = new TimeHeap<RunAhead>();
   /** The wall clock less the monotonic one. It is kept while it holds, so that equal dates tie. */
   #lead = NaN;
   #wallNow = NaN;
@@ -39,16 +35,16 @@ export class Agenda {
     return !this.#delays.first && !this.#dates.first;
   }
 
-  add(run: Upcoming): void {
+  add(run: RunAhead): void {
     this.#heapOf(run).set(run, run.time);
   }
 
-  delete(run: Upcoming): void {
+  delete(run: RunAhead): void {
     this.#heapOf(run).delete(run);
   }
 
   /** When a run is due on the monotonic clock, as of the last `readClocks`. */
-  timeOf(run: Upcoming): number {
+  timeOf(run: RunAhead): number {
     return run.isDate ? run.time - this.#lead : run.time;
   }
 
@@ -64,7 +60,7 @@ export class Agenda {
   }
 
   /** Lets in the runs that were due before `fired`, whose timer was due at `deadline`. */
-  admitBefore(fired: Upcoming, deadline: number): void {
+  admitBefore(fired: RunAhead, deadline: number): void {
     if (fired.isDate || this.#dates.first) this.readClocks();
     while (fired.index >= 0) {
       const first = this.#first(fired);
@@ -75,14 +71,14 @@ export class Agenda {
   }
 
   /** At a tie it is of the same kind as `fired`, so that nothing comes sooner than it must. */
-  #first(fired: Upcoming): Upcoming {
+  #first(fired: RunAhead): RunAhead {
     const own = this.#heapOf(fired).first!;
     const other = (fired.isDate ? this.#delays : this.#dates).first;
     return other && this.timeOf(other) < this.timeOf(own) ? other : own;
   }
 
   /** Other fakes fire equal times in order, so a tie there is a timer that they dropped or moved. */
-  #goesBefore(run: Upcoming, fired: Upcoming, deadline: number): boolean {
+  #goesBefore(run: RunAhead, fired: RunAhead, deadline: number): boolean {
     if (isOfOtherFakes(this.timeline) && run.time === fired.time) return false;
     return this.#isDue(run, deadline);
   }
@@ -91,14 +87,14 @@ export class Agenda {
    * Whether a run is surely due, now that a timer for `deadline` has fired. An earlier time is no
    * proof, since another library's fakes can drop timers and move `now()`.
    */
-  #isDue(run: Upcoming, deadline: number): boolean {
+  #isDue(run: RunAhead, deadline: number): boolean {
     const own = run.timer!.deadline;
     if (own < deadline) return false; // the wheel would have fired it by now
     if (!run.isDate) return own === deadline || run.time <= deadline;
     return run.time <= this.#wallNow && (own === deadline || run.wasOverdue);
   }
 
-  #heapOf(run: Upcoming): TimeHeap<Upcoming> {
+  #heapOf(run: RunAhead): TimeHeap<RunAhead> {
     return run.isDate ? this.#dates : this.#delays;
   }
 }

@@ -3,14 +3,12 @@ import { wheelIn } from "../async/options.ts";
 import { checkBoolean, checkInteger, checkLimit, refuse } from "../internal/helpers/check.ts";
 import { type Wheel, WheelClosedError } from "../mod.ts";
 import { Agendas } from "./agenda.ts";
-import { Drain } from "./drain.ts";
 import { QueueFullError, SchedulerClosedError } from "./errors.ts";
-import { execute, type Supervisor } from "./execute.ts";
 import { IdTable } from "./id_table.ts";
 import { Pool } from "./pool.ts";
 import { Reporter } from "./reporter.ts";
-import { Run } from "./run.ts";
-import { type Owner, Task } from "./task.ts";
+import { Shutdown } from "./shutdown.ts";
+import { Task } from "./task.ts";
 import { Timeouts } from "./timeouts.ts";
 import type {
   Job,
@@ -25,17 +23,17 @@ import type {
  * Keeps each task from its acceptance to its end, and moves it from state to state. A task leaves
  * by finishing or being cancelled, so whatever is left at the end of a shutdown is unfinished.
  */
-export class Ledger implements Owner, Supervisor {
+export class Ledger {
   readonly wheel: Wheel;
   readonly agendas: Agendas;
   readonly timeouts: Timeouts;
   readonly reporter: Reporter;
-  readonly pool: Pool<Task>;
+  readonly pool: Pool;
   state: "ready" | "draining" | "terminated" = "ready";
   readonly #tasks = new IdTable<Task>();
   readonly #maxQueued: number;
   #nextId: number;
-  #drain: Drain | undefined;
+  #shutdown: Shutdown | undefined;
 
   constructor(options: TaskSchedulerOptions) {
     this.wheel = wheelIn(options);
@@ -46,10 +44,7 @@ export class Ledger implements Owner, Supervisor {
     this.reporter = new Reporter(options);
     checkLimit("concurrency", concurrency, 1);
     checkBoolean("autoRun", autoRun);
-    this.pool = new Pool<Task>(clock, concurrency, autoRun, {
-      claim: (task) => this.#claim(task),
-      execute: (task) => execute(task, this),
-    });
+    this.pool = new Pool(clock, concurrency, autoRun);
     this.#maxQueued = checkLimit("maxQueued", maxQueued, 0);
     this.#nextId = checkInteger("firstId", firstId, 0);
     if (!Number.isSafeInteger(firstId)) refuse("firstId", "a safe integer", firstId, true);
@@ -83,7 +78,13 @@ export class Ledger implements Owner, Supervisor {
     }
     this.update(task);
     task.abort();
-    this.#checkDrained();
+    this.#terminateIfDone();
+    return true;
+  }
+
+  reschedule(task: Task, ms: number): boolean {
+    if (task.cancelled || this.state === "terminated") return false;
+    task.runAfter(ms, this.state === "ready" && !this.wheel.closed);
     return true;
   }
 
@@ -93,7 +94,7 @@ export class Ledger implements Owner, Supervisor {
 
   /** Moves a task that is neither queued nor running on to where it now belongs. */
   update(task: Task): void {
-    this.#drain?.update(task);
+    this.#shutdown?.update(task);
     if (task.state !== "pending") return;
     if (task.cancelled || !task.hasRunAhead) {
       task.moveTo("ended");
@@ -104,11 +105,13 @@ export class Ledger implements Owner, Supervisor {
     }
   }
 
+  /** Starts what can start. */
   proceed(): void {
     this.pool.pump();
-    this.#checkDrained();
+    this.#terminateIfDone();
   }
 
+  /** The task's run has ended, and has been reported. */
   finish(task: Task): void {
     task.run = undefined;
     task.moveTo("pending");
@@ -118,17 +121,17 @@ export class Ledger implements Owner, Supervisor {
   }
 
   shutdown({ timeoutMs, pending }: Required<TaskShutdownOptions>): Promise<TaskShutdownResult> {
-    if (!this.#drain) {
+    if (!this.#shutdown) {
       this.state = "draining";
-      this.#drain = new Drain(this.wheel, () => this.#checkDrained());
-      this.#drain.begin(this.#byDueDate(), pending);
+      this.#shutdown = new Shutdown(this.wheel, () => this.#terminateIfDone());
+      this.#shutdown.begin(this.#byDueDate(), pending);
       this.reporter.log("info", "shutting down");
     }
     if (this.state === "draining" && timeoutMs < Infinity) {
       this.timeouts.after(timeoutMs, () => this.#terminate());
     }
     this.proceed();
-    return this.#drain.result;
+    return this.#shutdown.result;
   }
 
   #checkAccepting(): void {
@@ -144,23 +147,10 @@ export class Ledger implements Owner, Supervisor {
     }
   }
 
-  #claim(task: Task): void {
-    task.moveTo("running");
-    const run: Run = new Run(task, {
-      cancel: () => this.cancel(task.id),
-      reschedule: (ms) => task.run === run && this.#reschedule(task, ms),
-    });
-    task.run = run;
-  }
-
-  #reschedule(task: Task, ms: number): boolean {
-    if (task.cancelled || this.state === "terminated") return false;
-    task.runAfter(ms, this.state === "ready" && !this.wheel.closed);
-    return true;
-  }
-
-  #checkDrained(): void {
-    if (this.state === "draining" && this.pool.idle && !this.#drain!.awaitsTasks) this.#terminate();
+  #terminateIfDone(): void {
+    if (this.state === "draining" && this.pool.idle && !this.#shutdown!.awaitsTasks) {
+      this.#terminate();
+    }
   }
 
   #terminate(): void {
@@ -175,7 +165,7 @@ export class Ledger implements Owner, Supervisor {
     if (running.length > 0) this.reporter.log("warn", `timed out with ${running.length} running`);
     for (const task of running) task.abort(timeoutError());
     this.reporter.log("info", `shut down with ${unfinished.length} tasks unfinished`);
-    this.#drain!.end({ unfinished });
+    this.#shutdown!.end({ unfinished });
   }
 
   #byDueDate(): Task[] {

@@ -12,20 +12,16 @@
 import { isOfOtherFakes } from "../internal/helpers/marks.ts";
 import type { Alarm, Clock } from "../mod.ts";
 import { afterMicrotasks } from "./after_microtasks.ts";
+import type { Pool } from "./pool.ts";
+import type { Run } from "./run.ts";
 
 /** How long jobs may hold the event loop before timers and I/O get a turn. */
 const SLICE_MS = 10;
 
-/** What a pacer asks of the pool that it paces. */
-export interface Paced {
-  hasBacklog(): boolean;
-  resume(): void;
-}
-
-/** Keeps a backlog from starving the event loop, be its jobs synchronous or chained by microtasks. */
+/** Keeps a long queue from starving the event loop, be its jobs synchronous or chained by microtasks. */
 export class Pacer {
   readonly #clock: Clock;
-  readonly #pool: Paced;
+  readonly #pool: Pool;
   #state: "counting" | "watching" | "paused" = "counting";
   #alarm: Alarm | undefined;
   /** The timeline of the last task that came due. */
@@ -35,7 +31,7 @@ export class Pacer {
   #watchedSince = 0;
   #watchIsQueued = false;
 
-  constructor(clock: Clock, pool: Paced) {
+  constructor(clock: Clock, pool: Pool) {
     this.#clock = clock;
     this.#pool = pool;
   }
@@ -61,15 +57,15 @@ export class Pacer {
     this.#state = "paused";
   }
 
-  /** Gives `task` to `run`, and counts the time that this takes. */
-  time<T, R>(run: (task: T) => R, task: T): R {
-    if (this.#state === "watching" || isOfOtherFakes(this.#timeline)) return run(task);
+  /** Executes a run, and counts the time that this takes. */
+  execute(run: Run): Promise<void> | void {
+    if (this.#state === "watching" || isOfOtherFakes(this.#timeline)) return run.execute();
     if (!this.#watchIsQueued) {
       this.#watchIsQueued = true;
       Promise.resolve().then(this.#watch);
     }
     const began = this.#clock.now();
-    const result = run(task);
+    const result = run.execute();
     this.#countedMs += this.#clock.now() - began;
     return result;
   }
@@ -89,7 +85,7 @@ export class Pacer {
   readonly #watch = (): void => {
     this.#watchIsQueued = false;
     if (this.#state !== "counting") return;
-    if (!this.#pool.hasBacklog()) {
+    if (!this.#pool.hasQueuedTasks) {
       this.#countedMs = 0;
       return;
     }
@@ -108,7 +104,7 @@ export class Pacer {
   #ring(): boolean {
     const wasPaused = this.#state === "paused";
     this.reset();
-    if (wasPaused) this.#pool.resume();
+    if (wasPaused) this.#pool.pump();
     return wasPaused;
   }
 }

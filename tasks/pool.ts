@@ -1,22 +1,15 @@
 import type { Clock } from "../mod.ts";
+import type { Rank } from "./agenda.ts";
 import { Pacer } from "./pacer.ts";
-import type { Rank } from "./rank.ts";
-import { type Queued, RunQueue } from "./run_queue.ts";
-
-/** The two steps of starting a task. For a caller that pulls tasks, time may pass between them. */
-export interface Starter<T> {
-  /** Marks the task as running. */
-  claim(task: T): void;
-  /** Calls the job. Gives a promise if the run goes on, and neither throws nor rejects. */
-  readonly execute: (task: T) => Promise<void> | void;
-}
+import { Queue } from "./queue.ts";
+import { Run } from "./run.ts";
+import type { Task } from "./task.ts";
 
 /** Starts due tasks as far as the limit and their keys allow, or hands them to the caller's pool. */
-export class Pool<T extends Queued<T>> {
-  readonly queue: RunQueue<T> = new RunQueue();
+export class Pool {
+  readonly queue: Queue = new Queue();
   readonly autoRun: boolean;
   readonly #limit: number;
-  readonly #starter: Starter<T>;
   readonly #pacer: Pacer;
   #active = 0;
   #pumping = false;
@@ -24,28 +17,28 @@ export class Pool<T extends Queued<T>> {
   /** Wakes the `pull` loops that are waiting for a task. */
   #pullers: (() => void)[] = [];
 
-  constructor(clock: Clock, limit: number, autoRun: boolean, starter: Starter<T>) {
-    this.#pacer = new Pacer(clock, {
-      hasBacklog: () => !this.#closed && this.queue.size > 0,
-      resume: () => this.pump(),
-    });
+  constructor(clock: Clock, limit: number, autoRun: boolean) {
+    this.#pacer = new Pacer(clock, this);
     this.#limit = limit;
     this.autoRun = autoRun;
-    this.#starter = starter;
   }
 
   get idle(): boolean {
     return this.#active === 0 && this.queue.size === 0;
   }
 
+  get hasQueuedTasks(): boolean {
+    return !this.#closed && this.queue.size > 0;
+  }
+
   /** Queues a task that has come due. */
-  add(task: T, rank: Rank): void {
+  add(task: Task, rank: Rank): void {
     this.#pacer.follow(rank.timeline);
     this.queue.add(task, rank);
   }
 
   /** Frees the slot and the key of a task whose run has ended. */
-  release(task: T): void {
+  release(task: Task): void {
     this.#active--;
     this.queue.release(task);
   }
@@ -59,8 +52,8 @@ export class Pool<T extends Queued<T>> {
 
   async *pull(): AsyncGenerator<() => Promise<void>> {
     while (!this.#closed) {
-      const task = this.#claim();
-      if (task) yield once(() => this.#execute(task));
+      const run = this.#claim();
+      if (run) yield once(() => this.#pacer.execute(run));
       else await new Promise<void>((wake) => this.#pullers.push(wake));
     }
   }
@@ -73,16 +66,17 @@ export class Pool<T extends Queued<T>> {
   }
 
   #runReadyTasks(): void {
-    if (this.#pumping) return; // a backlog of synchronous jobs must loop, not recurse
+    if (this.#pumping) return; // a queue of synchronous jobs must loop, not recurse
     this.#pumping = true;
     try {
-      for (let task = this.#claim(); task; task = this.#claim()) this.#execute(task);
+      for (let run = this.#claim(); run; run = this.#claim()) this.#pacer.execute(run);
     } finally {
       this.#pumping = false; // the clock may fail
     }
   }
 
-  #claim(): T | undefined {
+  /** Marks the next task as running. A caller that pulls tasks may call its job much later. */
+  #claim(): Run | undefined {
     if (this.#closed || this.#active >= this.#limit || !this.queue.hasReady) return undefined;
     if (!this.#pacer.hasTimeLeft) {
       this.#pacer.pause();
@@ -90,12 +84,9 @@ export class Pool<T extends Queued<T>> {
     }
     const task = this.queue.take();
     this.#active++;
-    this.#starter.claim(task);
-    return task;
-  }
-
-  #execute(task: T): Promise<void> | void {
-    return this.#pacer.time(this.#starter.execute, task);
+    task.moveTo("running");
+    task.run = new Run(task);
+    return task.run;
   }
 }
 

@@ -1,46 +1,45 @@
+// The life of a task. The pool starts it, and the ledger makes every other move.
+//
+//   pending ──due──▶ queued ──start──▶ running
+//    │  ▲◀───cancel─────┘                 │
+//    │  └◀────────────finish──────────────┘
+//    └──▶ ended
+//
+// A task that has no run ahead, or has been cancelled, ends as soon as it is pending again.
+
 import { inNoContext } from "../internal/helpers/async_context.ts";
 import type { InContext } from "../internal/helpers/builtins.ts";
 import { checkBoolean, checkDelay, checkObject, refuse } from "../internal/helpers/check.ts";
 import type { Wheel } from "../mod.ts";
-import type { Agendas } from "./agenda.ts";
-import type { Rank } from "./rank.ts";
-import type { Reporter } from "./reporter.ts";
+import type { Rank } from "./agenda.ts";
+import type { Ledger } from "./ledger.ts";
+import type { Place } from "./queue.ts";
 import type { Run } from "./run.ts";
-import type { RunAhead, Waiter } from "./run_ahead.ts";
-import type { Place, Queued } from "./run_queue.ts";
-import { SingleRun } from "./single_run.ts";
-import { checkMove, type TaskState } from "./task_state.ts";
+import { type RunAhead, SingleRun } from "./runs_ahead.ts";
 import type { Job, TaskInfo, TaskOptions } from "./types.ts";
 
 /** The last instant that a `Date` can hold. */
 const MAX_DATE = 8.64e15;
 
-/** What a task needs from its scheduler. */
-export interface Owner {
-  readonly wheel: Wheel;
-  readonly agendas: Agendas;
-  readonly reporter: Reporter;
-  /** The task has come due, or one of its timers has ended for another reason. */
-  update(task: Task): void;
-  /** Starts what can start. */
-  proceed(): void;
-}
+type TaskState = TaskInfo["state"] | "ended";
 
 /** A job with its options, its state and its runs ahead: a single run, repeats, or both. */
-export class Task implements Queued<Task>, Waiter {
+export class Task {
   readonly id: number;
   readonly key: string | undefined;
   readonly data: unknown;
   readonly job: Job<unknown>;
   readonly timeoutMs: number;
+  /** Whether its timers keep the process alive. */
   readonly persistent: boolean;
   readonly inContext: InContext;
-  readonly #owner: Owner;
+  readonly ledger: Ledger;
   state: TaskState = "pending";
   cancelled = false;
   readonly single: SingleRun = new SingleRun(this);
   repeats: RunAhead | undefined;
-  place: Place<Task> | undefined;
+  /** Its place while it is queued. */
+  place: Place | undefined;
   run: Run | undefined;
   /** The run whose time has come, until it is queued. */
   #arrived: RunAhead | undefined;
@@ -48,13 +47,13 @@ export class Task implements Queued<Task>, Waiter {
   #dueAt = 0;
   #warnedOfSkip = false;
 
-  constructor(owner: Owner, id: number, job: Job<unknown>, options: TaskOptions<unknown>) {
+  constructor(ledger: Ledger, id: number, job: Job<unknown>, options: TaskOptions<unknown>) {
     const { key, data, timeoutMs = Infinity, persistent = true } = checkObject("options", options);
     if (key !== undefined && typeof key !== "string") refuse("key", "a string", key);
     if (typeof job !== "function" && typeof job?.execute !== "function") {
       refuse("job", "a function or an object with execute()", job);
     }
-    this.#owner = owner;
+    this.ledger = ledger;
     this.id = id;
     this.key = key;
     this.data = data;
@@ -63,16 +62,12 @@ export class Task implements Queued<Task>, Waiter {
     this.persistent = checkBoolean("persistent", persistent);
     // A job is often started by something unrelated: the end of another job, a `cancel`, a
     // `shutdown`. It must not take on the async context of that, nor leave its own behind.
-    const { snapshot } = owner.wheel;
+    const { snapshot } = ledger.wheel;
     this.inContext = snapshot?.() ?? inNoContext;
   }
 
   get wheel(): Wheel {
-    return this.#owner.wheel;
-  }
-
-  get agendas(): Agendas {
-    return this.#owner.agendas;
+    return this.ledger.wheel;
   }
 
   /** When the next run is due, or when the queued or running one was. */
@@ -99,8 +94,11 @@ export class Task implements Queued<Task>, Waiter {
     return { id, key, data, dueAt: this.dueDate, state: state === "ended" ? "pending" : state };
   }
 
+  /** Throws for a move that is not in the diagram, which would be a fault of the scheduler. */
   moveTo(state: TaskState): void {
-    checkMove(this.state, state);
+    if (!canMove(this.state, state)) {
+      throw new Error(`A task that is ${this.state} cannot become ${state}`);
+    }
     this.state = state;
   }
 
@@ -134,6 +132,7 @@ export class Task implements Queued<Task>, Waiter {
     this.repeats.dueAt = undefined;
   }
 
+  /** The time of a run has come. Returns false if the task skips that run. */
   admit(run: RunAhead): boolean {
     const isBusy = this.state !== "pending" || this.single.dueAt !== undefined;
     if (run === this.repeats && isBusy) {
@@ -141,18 +140,19 @@ export class Task implements Queued<Task>, Waiter {
       return false;
     }
     this.#arrived = run;
-    this.#owner.update(this);
+    this.ledger.update(this);
     return true;
   }
 
+  /** One of its timers has fired, or has ended. */
   changed(): void {
-    this.#owner.update(this);
-    this.#owner.proceed();
+    this.ledger.update(this);
+    this.ledger.proceed();
   }
 
   /** Reports a failure, in the task's async context. */
   fail(error: unknown): void {
-    this.inContext(() => this.#owner.reporter.fail(error, this.info()));
+    this.inContext(() => this.ledger.reporter.fail(error, this.info()));
   }
 
   /** Aborts the signal of the present run, if there is one, in the task's async context. */
@@ -162,7 +162,7 @@ export class Task implements Queued<Task>, Waiter {
   }
 
   #logSkippedRepeat(): void {
-    const { reporter } = this.#owner;
+    const { reporter } = this.ledger;
     if (this.state === "pending" || this.#warnedOfSkip) {
       reporter.log("info", `task ${this.id} skips a repeat: it has a run to finish`);
     } else {
@@ -170,5 +170,18 @@ export class Task implements Queued<Task>, Waiter {
       const run = `its run that was due at ${this.dueDate.toISOString()}`;
       reporter.log("warn", `task ${this.id} skips repeats: ${run} has not ended`);
     }
+  }
+}
+
+function canMove(from: TaskState, to: TaskState): boolean {
+  switch (from) {
+    case "pending":
+      return to === "queued" || to === "ended";
+    case "queued":
+      return to === "running" || to === "pending";
+    case "running":
+      return to === "pending";
+    case "ended":
+      return false;
   }
 }

@@ -1,9 +1,8 @@
 import { checkChoice, checkDelay, checkObject } from "../internal/helpers/check.ts";
 import { present } from "../internal/helpers/protocols.ts";
 import type { Instant } from "../mod.ts";
-import { DatedRuns } from "./dated_runs.ts";
-import { IntervalRuns } from "./interval_runs.ts";
 import { Ledger } from "./ledger.ts";
+import { DatedRuns, IntervalRuns } from "./runs_ahead.ts";
 import type {
   Job,
   RepeatingTaskOptions,

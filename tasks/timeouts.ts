@@ -1,11 +1,10 @@
 import { markAsTimeout } from "../internal/helpers/marks.ts";
 import { type Clock, type Timer, Wheel } from "../mod.ts";
 
-const expire = markAsTimeout((timer: Timer<() => void>): void => timer.data());
-
 /** A scheduler's timeouts. They have a wheel of their own, since that of the tasks may be closed. */
 export class Timeouts {
   readonly #clock: Clock;
+  readonly #expire = markAsTimeout((timer: Timer<() => void>): void => timer.data());
   #wheel: Wheel | undefined;
 
   constructor(clock: Clock) {
@@ -14,7 +13,7 @@ export class Timeouts {
 
   after(ms: number, callback: () => void): Timer<unknown> {
     this.#wheel ??= new Wheel({ clock: this.#clock, maxPending: Infinity });
-    return this.#wheel.after(ms, expire, callback);
+    return this.#wheel.after(ms, this.#expire, callback);
   }
 
   /** Stops them all. None may be set afterwards. */

@@ -1,10 +1,10 @@
 import type { Wheel } from "../mod.ts";
-import { sortByRank } from "./rank.ts";
+import type { RunAhead } from "./runs_ahead.ts";
 import type { Task } from "./task.ts";
 import type { TaskShutdownOptions, TaskShutdownResult } from "./types.ts";
 
 /** A shutdown that has begun: what it does with the runs ahead, and which of them it waits for. */
-export class Drain {
+export class Shutdown {
   readonly result: Promise<TaskShutdownResult>;
   #resolve!: (result: TaskShutdownResult) => void;
   /** Tasks that are not yet due and are being waited for. */
@@ -60,8 +60,18 @@ export class Drain {
   }
 }
 
+/** Lets single runs in early. Those of one timeline go by time, and otherwise the order is kept. */
 function runNow(tasks: Task[]): void {
-  const runs = tasks.map((task) => task.single);
-  for (const run of runs) run.readClocks();
-  for (const run of sortByRank(runs, ({ rank }) => rank)) run.arrive();
+  for (const { single } of tasks) single.readClocks();
+  const byTimeline = new Map<unknown, { run: RunAhead; time: number }[]>();
+  for (const { single: run } of tasks) {
+    const { timeline, time } = run.rank;
+    const runs = byTimeline.get(timeline) ?? [];
+    runs.push({ run, time });
+    byTimeline.set(timeline, runs);
+  }
+  for (const runs of byTimeline.values()) {
+    runs.sort((a, b) => a.time === b.time ? 0 : a.time - b.time);
+    for (const { run } of runs) run.arrive();
+  }
 }
