@@ -13,9 +13,9 @@ const CORE = [
   "plan interval calendar wall_watch",
   "levels ticks",
   "options timer errors",
-  "system_clock derived_clocks seam other_fakes host_alarm no_context recovery host",
+  "system_clock derived_clocks seam other_fakes host_alarm overdue_alarms no_context recovery host",
   // These know nothing of the wheel, so any folder may use them.
-  "clock builtins chains check marks overdue_timeouts protocols time_heap",
+  "clock builtins chains check marks microtasks protocols time_heap",
 ].map((names) => names.split(" "));
 
 /** What each folder may import besides itself, the last layer and `mod.ts`. */

@@ -5,6 +5,7 @@
 //   the turn           covers code that the callback woke, such as a loop that awaited it.
 
 import { builtin } from "./builtins.ts";
+import { afterMicrotasks } from "./microtasks.ts";
 
 /** How many callbacks in a row may each be caused by the last. */
 export const MAX_CHAIN = 16;
@@ -19,11 +20,6 @@ interface Storage {
   getStore(): number | undefined;
   run<R>(store: number, callback: () => R): R;
 }
-
-declare const process: { nextTick?(callback: () => void): void } | undefined;
-
-/** Called from a microtask, it calls back after all microtasks. It is taken before fakes can be. */
-const afterMicrotasks = (typeof process === "object" && process.nextTick) || setTimeout;
 
 /** Made on first use, since on some runtimes it slows every promise. */
 let storage: Storage | undefined;

@@ -1,7 +1,7 @@
 // What the other entry points may tell a wheel, or ask of it, beyond its public API. The symbols are
 // registered ones, since the wheel may come from another copy of the package.
 
-import { holdsBack } from "./overdue_timeouts.ts";
+import type { ResumableAlarm } from "../../clock.ts";
 
 /** The key under which the callback of a timeout carries `holdsBack`. */
 export const TIMEOUT: unique symbol = Symbol.for("tickwheel.timeout");
@@ -18,6 +18,16 @@ export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownRes
  */
 export function markAsTimeout<F extends object>(callback: F): F {
   return Object.assign(callback, { [TIMEOUT]: holdsBack });
+}
+
+/**
+ * Returns whether the timeout that is due at `time` must wait, and if so tells the alarm.
+ *
+ * @param since The earliest time that the wake-up serves. Later timers may have had no turn.
+ */
+function holdsBack(time: number, since: number, alarm: ResumableAlarm): boolean {
+  if (time > since) alarm.resume?.();
+  return time > since;
 }
 
 /** A timer callback, which may have been given to `markAsTimeout`. */

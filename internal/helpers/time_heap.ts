@@ -1,5 +1,3 @@
-// No part of the core. The fake clock and the task scheduler both keep things in order with it.
-
 /** What a heap holds. It is in at most one. */
 export interface Timed {
   time: number;

@@ -1,7 +1,7 @@
 import type { ResumableAlarm } from "../../clock.ts";
-import type { Backlog, OverdueAlarm } from "../helpers/overdue_timeouts.ts";
 import { type Handle, type Host, setKeepAlive, startHostTimer, stopHostTimer } from "./host.ts";
 import { soonInNoContext } from "./no_context.ts";
+import type { OverdueAlarm, OverdueAlarms } from "./overdue_alarms.ts";
 import { retry } from "./recovery.ts";
 
 /**
@@ -26,30 +26,39 @@ interface Running {
  * and the last setting reaches the host in a microtask.
  */
 export class HostAlarm implements ResumableAlarm, OverdueAlarm {
-  /** The last setting. */
-  time = Infinity;
+  // Its place among the overdue alarms.
+  time = 0;
+  order = 0;
+  index = -1;
+  isResuming = false;
   readonly #host: () => Host;
   readonly #now: () => number;
   readonly #ring: () => boolean;
-  readonly #backlog: Backlog | undefined;
+  readonly #overdue: OverdueAlarms | undefined;
+  /** The last setting. */
+  #setting = Infinity;
   #keepAlive = false;
   #settled = true;
   /** When the alarm was first set since it last settled. */
   #setAt: number | undefined;
   #running: Running | undefined;
+  /**
+   * An idle host timer behind that of a held timeout. Deno runs ticks between two timers, but after
+   * the last one of a turn it may first deliver I/O, and the timeouts would wait for all of that.
+   */
+  #spacer: Pick<Running, "host" | "handle"> | undefined;
   #dueSince = 0;
-  #resuming = false;
 
-  constructor(host: () => Host, now: () => number, ring: () => boolean, backlog?: Backlog) {
+  constructor(host: () => Host, now: () => number, ring: () => boolean, overdue?: OverdueAlarms) {
     this.#host = host;
     this.#now = now;
     this.#ring = ring;
-    this.#backlog = backlog;
+    this.#overdue = overdue;
   }
 
   set(time: number, keepAlive: boolean): void {
     const running = this.#running;
-    this.time = time;
+    this.#setting = time;
     this.#keepAlive = keepAlive;
     if (running?.keepAlive === !keepAlive && running.time <= time && time < Infinity) {
       // This is all that a lingering wheel needs, as it empties and fills again.
@@ -70,16 +79,20 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
   }
 
   resume(): void {
-    this.#resuming = true;
+    this.isResuming = true;
+    this.#overdue?.catchUp();
   }
 
-  goOn(): boolean {
-    const running = this.#running;
-    const resuming = this.#resuming;
-    if (!running) return false;
-    stopHostTimer(running.host, running.handle);
-    this.#wake(running);
-    return resuming;
+  /** The host timer is left running, since the wheel is likely to need it again. */
+  ringNow(dueSince: number): void {
+    this.isResuming = false;
+    this.#overdue?.delete(this);
+    this.#unsettle(); // first, so that the alarm stays set if reading the time fails
+    if (this.#now() < this.#setting) return;
+    this.#dueSince = dueSince;
+    if (this.#overdue) this.#overdue.hostTime = dueSince;
+    this.clear();
+    this.#ring();
   }
 
   #unsettle(): void {
@@ -99,47 +112,39 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
   };
 
   #needsFirstHostTimer(): boolean {
-    return !this.#running && this.time < Infinity;
+    return !this.#running && !this.isResuming && this.#setting < Infinity;
   }
 
   /** Brings the host timer in line with the last setting. */
   #settle(): void {
-    const time = this.time;
+    const time = this.#setting;
     const keepAlive = this.#keepAlive;
     const dueSince = Math.max(time, this.#setAt ?? time);
     const old = this.#running;
     const host = (keepAlive || time < Infinity) && this.#host();
     this.#setAt = undefined;
+    const ms = host ? time - host.now() : Infinity;
+    if (ms <= 0 && ms > -Infinity) this.#overdue?.set(this, time);
+    else this.#overdue?.delete(this);
     // A host timer that ends too soon is kept, unless the globals have changed since it began.
     if (old?.host === host && old.time <= time && old.keepAlive === keepAlive) return;
-    if (old) stopHostTimer(old.host, old.handle);
+    for (const timer of [old, this.#spacer]) {
+      if (timer) stopHostTimer(timer.host, timer.handle);
+    }
     this.#running = undefined;
-    const ms = host ? time - host.now() : Infinity;
-    this.#noteOverdue(ms <= 0 && ms > -Infinity);
+    this.#spacer = undefined;
     if (!host) return;
     const handle = startHostTimer(host, () => this.#wake(running), ms);
     const running: Running = { host, handle, time, dueSince, keepAlive };
     if (!keepAlive) setKeepAlive(handle, false);
     this.#running = running;
-  }
-
-  #noteOverdue(isOverdue: boolean): void {
-    if (this.#backlog === undefined) return;
-    const { alarms, onEmpty } = this.#backlog;
-    if (isOverdue) alarms.add(this);
-    else alarms.delete(this);
-    if (alarms.size === 0) onEmpty?.();
+    if (this.isResuming) this.#spacer = { host, handle: startHostTimer(host, () => {}, 0) };
   }
 
   #wake(running: Running): void {
     // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
     if (running !== this.#running) return;
     this.#running = undefined;
-    this.#resuming = false;
-    this.#unsettle(); // first, so that the alarm stays set if reading the time fails
-    if (this.#now() < this.time) return;
-    this.#dueSince = running.dueSince;
-    this.clear();
-    this.#ring();
+    this.ringNow(running.dueSince);
   }
 }

@@ -2,11 +2,11 @@
 // fake timers. Each of those is a timeline, and a timer stays on the one on which it was set.
 
 import type { Clock } from "../../clock.ts";
-import type { Backlog } from "../helpers/overdue_timeouts.ts";
 import { globalHost, type Host } from "./host.ts";
 import { HostAlarm } from "./host_alarm.ts";
 import { IS_WORKERD } from "./no_context.ts";
 import { clockOnFakes } from "./other_fakes.ts";
+import { OverdueAlarms } from "./overdue_alarms.ts";
 
 /** A clock that `systemClock` may stand for. */
 export interface Timeline extends Clock {
@@ -37,13 +37,13 @@ export function realHost(): Host {
 export const hostClock: Clock = {
   now: () => Date === seam.date ? performance.now() : real.now(),
   wallNow: () => !installed && activeClock() === hostClock ? Date.now() : real.wallNow(),
-  createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring, hostBacklog),
+  createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring, overdueAlarms),
 };
 
-/** The alarms of real time that are overdue, where one request may ring another's. */
-export const hostBacklog: Backlog | undefined = IS_WORKERD
+/** Unset on workerd, where one request may not ring another's alarm. */
+export const overdueAlarms: OverdueAlarms | undefined = IS_WORKERD
   ? undefined
-  : { alarms: new Set(), createAlarm: hostClock.createAlarm };
+  : new OverdueAlarms();
 
 /** Whether timers that are set now go on `timeline`. One that is unset is always in force. */
 export function isInForce(timeline: Timeline | undefined): boolean {

@@ -1,4 +1,4 @@
-import { isInForce } from "../host/seam.ts";
+import { hostClock, isInForce } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import { type Driven, Driver, Group } from "./driver.ts";
 
@@ -10,6 +10,14 @@ const UNKNOWN_TICK = -Infinity;
  * than a wake-up in each tick for their sake, which would also use up the lingering host timer.
  */
 const FEW_TIMERS = 64;
+
+/**
+ * On a busy loop the next wake-up is a whole turn away, and so would be the start of each delay. So
+ * after a wake-up of real time that is later than this, and than a tick, some timers read the clock.
+ * Their number is limited, or a flood of timers would keep the loop busy with those readings.
+ */
+const BUSY_MS = 10;
+const READINGS_WHEN_BUSY = 4096;
 
 /**
  * A driver that starts a delay without reading the clock. The timers set between two wake-ups share
@@ -28,13 +36,20 @@ export class CoarseDriver<W> extends Driver<W> {
   #closingTick = 0;
   /** Whether a timer of the present group may hold an estimate, which a reset must discard. */
   #isEstimateKept = false;
+  /** How many more timers may read the clock, since the loop was busy. */
+  #readingsLeft = 0;
   override group: Group<W> = new Group(this, false);
 
   override start(timer: Driven<W>, ms: number): void {
     const wasPending = timer.pending;
     if (!this.#open || this.size === 0) {
       this.#open = false;
-      if (this.size < FEW_TIMERS && this.shared.linger) return super.start(timer, ms);
+      const isFew = this.size < FEW_TIMERS && this.shared.linger;
+      if (isFew) return super.start(timer, ms);
+      if (this.#readingsLeft > 0) {
+        this.#readingsLeft--;
+        return super.start(timer, ms);
+      }
       this.#openGroup();
     }
     if (wasPending && this.#putOff(timer, ms)) return;
@@ -76,6 +91,14 @@ export class CoarseDriver<W> extends Driver<W> {
 
   override timers(): Driven<W>[] {
     return super.timers(this.now()); // one reading, or the order could change while they are sorted
+  }
+
+  override wake(dueSince: number | undefined): number {
+    const lateMs = super.wake(dueSince);
+    const isBusy = this.timeline === hostClock &&
+      lateMs > Math.max(this.shared.scale.tickMs, BUSY_MS);
+    if (isBusy) this.#readingsLeft = READINGS_WHEN_BUSY;
+    return lateMs;
   }
 
   override wakeTick(): number {

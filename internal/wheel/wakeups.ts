@@ -3,7 +3,7 @@
 import type { ResumableAlarm } from "../../clock.ts";
 import { throwAll } from "../helpers/check.ts";
 import { type MaybeTimeout, TIMEOUT } from "../helpers/marks.ts";
-import { hostBacklog, hostClock } from "../host/seam.ts";
+import { hostClock, overdueAlarms } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import type { Callbacks } from "./callbacks.ts";
 import type { Driven, Driver } from "./driver.ts";
@@ -17,6 +17,8 @@ export class Wakeups<W> {
   readonly #maxBatch: number;
   /** Whether the last batch ended before a timeout that had to wait. */
   #heldBack = false;
+  /** When the last wake-up began. A batch of what was overdue then is a part of it. */
+  #began = 0;
 
   constructor(driver: Driver<W>, alarm: ResumableAlarm, callbacks: Callbacks, maxBatch: number) {
     this.#driver = driver;
@@ -45,31 +47,41 @@ export class Wakeups<W> {
     const driver = this.#driver;
     const { time } = driver.alarm;
     const isResumed = this.#heldBack && time <= driver.lastWakeup;
-    const dueSince = isResumed ? time : this.#alarm.dueSince?.();
+    const dueSince = this.#alarm.dueSince?.();
     const lateMs = driver.wake(dueSince);
-    if (!isResumed) this.#count(Math.max(lateMs, 0));
+    if (!isResumed || time > this.#began) this.#countWakeup();
+    this.#countLag(isResumed ? driver.lastWakeup - time : lateMs);
 
     // No timeout is held back on an alarm that does not say when it was due.
-    const since = dueSince === undefined ? Infinity : Math.min(dueSince, time);
-    const backlog = driver.timeline === hostClock ? hostBacklog : undefined;
+    let since = dueSince === undefined ? Infinity : Math.min(dueSince, time);
+    if (driver.timeline === hostClock) since = Math.min(since, overdueAlarms?.first?.time ?? since);
     this.#heldBack = false;
     for (let left = this.#maxBatch; left > 0; left--) {
       const timer = driver.nextDue();
       if (timer === undefined) return;
       const callback: MaybeTimeout = callbackOf(timer);
-      this.#heldBack = callback[TIMEOUT]?.(timer.deadline, since, this.#alarm, backlog) ?? false;
+      this.#heldBack = callback[TIMEOUT]?.(timer.deadline, since, this.#alarm) ?? false;
       if (this.#heldBack) return;
       this.#due(timer);
     }
   }
 
-  #count(lagMs: number): void {
-    const { stats, scale } = this.#driver.shared;
+  #countWakeup(): void {
+    const { stats, lastWakeup } = this.#driver;
     stats.wakeups++;
+    stats.lagMs = 0;
+    this.#began = lastWakeup;
+  }
+
+  /** A wake-up is as late as the latest of its parts. */
+  #countLag(lagMs: number): void {
+    const { stats, scale } = this.#driver.shared;
+    if (!(lagMs > stats.lagMs)) return;
+    // The margin forgives rounding error, as in a lag of 0.7 - 0.4 at 0.1 ms a tick.
+    const ticksIn = (ms: number): number => Math.floor(ms / scale.tickMs + 1e-6);
+    stats.droppedTicks += ticksIn(lagMs) - ticksIn(stats.lagMs);
     stats.lagMs = lagMs;
     stats.maxLagMs = Math.max(stats.maxLagMs, lagMs);
-    // The margin forgives rounding error, as in a lag of 0.7 - 0.4 at 0.1 ms a tick.
-    stats.droppedTicks += Math.floor(lagMs / scale.tickMs + 1e-6);
   }
 
   /** Deals with a timer whose tick has come. */

@@ -1,15 +1,17 @@
-// Timeouts that are held back after a stall, on a host that the test plays. Each turn of a real host
-// takes a millisecond, so the count of turns is what catching up costs.
+// Timeouts that are held back after a stall, mostly on a host that the test plays.
 
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
-import { markAsTimeout } from "../../internal/helpers/marks.ts";
-import { holdsBack } from "../../internal/helpers/overdue_timeouts.ts";
+import { timeoutSignal } from "@tickwheel/tickwheel/async";
+import { markAsTimeout, TIMEOUT } from "../../internal/helpers/marks.ts";
 import { playedHost } from "../support/played_host.ts";
-import { alarmsSettled, noop } from "../support/setup.ts";
+import { outputOf } from "../support/process.ts";
+import { alarmsSettled, block, noop, realSleep } from "../support/setup.ts";
+
+const holdsBack = markAsTimeout(() => {})[TIMEOUT];
 
 /** Runs the host timers in turns until none is left. Gives how much `log` grew in each turn. */
-async function runTurns(host, log) {
+async function runTurns(host, log, msPerTurn = 0) {
   const turns = [];
   await alarmsSettled();
   while (host.timers.size > 0) {
@@ -18,6 +20,8 @@ async function runTurns(host, log) {
       host.run(timer);
       await alarmsSettled();
     }
+    await realSleep(1);
+    host.now += msPerTurn;
     turns.push(log.length - before);
   }
   return turns;
@@ -26,10 +30,8 @@ async function runTurns(host, log) {
 /** An alarm that fires one overdue timeout at each ring, and is held back before the next. */
 function timeoutsAt(host, times, log) {
   const alarm = host.createAlarm(() => {
-    const since = times[0];
-    while (times.length > 0 && !holdsBack(times[0], since, alarm, host.backlog)) {
-      log.push(times.shift());
-    }
+    const since = Math.min(times[0], alarm.dueSince(), host.overdue.first?.time ?? Infinity);
+    while (times[0] <= host.now && !holdsBack(times[0], since, alarm)) log.push(times.shift());
     if (times.length > 0) alarm.set(times[0], true);
   });
   alarm.set(times[0], true);
@@ -37,16 +39,22 @@ function timeoutsAt(host, times, log) {
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 
-Deno.test("each turn lets twice as many held timeouts go on, up to a limit", async () => {
-  const host = playedHost(10_000), log = [];
-  for (let stall = 0; stall < 2; stall++) {
-    timeoutsAt(host, upTo(1100), log);
-    const turns = await runTurns(host, log);
-    assert.deepEqual(log.splice(0), upTo(1100));
-    // After the first turn, one more goes on through the alarm's own host timer.
-    assert.deepEqual(turns, [1, 2, 3, 5, 9, 17, 33, 65, 129, 257, 257, 257, 65]);
-    assert.ok(!host.calls.includes("unref"));
-  }
+Deno.test("after a stall, held timeouts wait for one turn and then all go on", async () => {
+  const host = playedHost(0), log = [];
+  timeoutsAt(host, upTo(1100), log);
+  await alarmsSettled();
+  host.now = 10_000;
+  assert.deepEqual(await runTurns(host, log), [1, 1099]);
+  assert.deepEqual(log, upTo(1100));
+  assert.equal(host.calls.filter((call) => call === "set 0").length, 5);
+});
+
+Deno.test("what comes due during that turn waits for the next", async () => {
+  const host = playedHost(0), log = [];
+  timeoutsAt(host, upTo(151), log);
+  await alarmsSettled();
+  host.now = 50;
+  assert.deepEqual(await runTurns(host, log, 50), [1, 50, 50, 50]);
 });
 
 Deno.test("the held timeouts of several wheels go on in order of time", async () => {
@@ -62,7 +70,35 @@ Deno.test("a held timeout does not hurry a wheel whose batch was full", async ()
   batches.set(0, true);
   timeoutsAt(host, [5], log);
   const turns = await runTurns(host, log);
-  assert.deepEqual([log.indexOf(5), Math.max(...turns)], [40, 2]);
+  assert.equal(log.indexOf(5), 40);
+  assert.ok(turns.length >= 20, `${turns}`);
+});
+
+Deno.test("the held timeouts of many wheels cost a few host timers each, and few turns", async () => {
+  const signals = upTo(3000).flatMap(() => {
+    const wheel = new Wheel();
+    return [1, 3, 5].map((ms) => timeoutSignal(ms, { wheel }).signal);
+  });
+  await alarmsSettled();
+  block(10);
+  let turns = 0;
+  for (; !signals.every(({ aborted }) => aborted); turns++) await realSleep(1);
+  assert.ok(turns <= 4, `${turns} turns`);
+});
+
+Deno.test("a callback that throws while held timeouts go on stops none of them", async () => {
+  const output = await outputOf(`
+    import { timeoutSignal } from "@tickwheel/tickwheel/async";
+    const wheel = new Wheel(), log = [];
+    addEventListener("error", (event) => (log.push(event.error), event.preventDefault()));
+    addEventListener("unload", () => console.log(log.join(" ")));
+    for (const ms of [2, 6, 10, 14]) {
+      timeoutSignal(ms, { wheel }).signal.onabort = () => log.push("timeout");
+      wheel.after(ms, () => { throw ms; });
+    }
+    setTimeout(() => { for (const end = performance.now() + 30; performance.now() < end;); });
+  `);
+  assert.equal(output, "timeout 2 timeout 6 timeout 10 timeout 14");
 });
 
 Deno.test("a timeout is held back on an alarm that cannot resume", () => {
@@ -97,4 +133,23 @@ Deno.test("if a held timeout is stopped, the next ring is a wake-up of its own",
   hand.now = 200;
   hand.ring();
   assert.equal(wheel.stats().wakeups, 2);
+});
+
+Deno.test("a wake-up is as late as the latest of its parts", () => {
+  const { hand, wheel } = heldTimeout(100);
+  hand.now = 300;
+  hand.ring();
+  const { wakeups, lagMs, maxLagMs, droppedTicks } = wheel.stats();
+  assert.deepEqual([wakeups, lagMs, maxLagMs, droppedTicks], [1, 200, 200, 200]);
+});
+
+Deno.test("a held timeout that came due after its wake-up began starts a new one", () => {
+  const { hand, wheel } = heldTimeout(100);
+  wheel.after(190, markAsTimeout(() => {}));
+  hand.now = 300;
+  hand.ring();
+  hand.now = 305;
+  hand.ring();
+  const { wakeups, lagMs, maxLagMs, pending } = wheel.stats();
+  assert.deepEqual([wakeups, lagMs, maxLagMs, pending], [2, 15, 200, 0]);
 });

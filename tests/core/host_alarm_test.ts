@@ -104,28 +104,26 @@ Deno.test("an alarm was due since its time, or since it was first set if that ha
   assert.deepEqual(since, [120, 300]);
 });
 
-Deno.test("an alarm is in the backlog while its host timer is one that started too late", async () => {
-  const host = playedHost(100), alarm = host.createAlarm(noop), sizes = [];
-  for (const time of [101, 100, 50, -Infinity]) {
-    alarm.set(time, true);
+Deno.test("an alarm is overdue while it is set for a time that has passed", async () => {
+  const host = playedHost(100), alarm = host.createAlarm(noop), times = [];
+  for (const time of [101, 100, 50, 60, 101, 50, -Infinity, 50, Infinity]) {
+    alarm.set(time, false);
     await alarmsSettled();
-    sizes.push(host.backlog.alarms.size);
+    times.push(host.overdue.first?.time ?? "none");
   }
-  assert.deepEqual(sizes, [0, 1, 1, 0]);
+  assert.deepEqual(times, ["none", 100, 50, 60, "none", 50, "none", 50, "none"]);
 });
 
-Deno.test("told to go on, an alarm rings at once, and says whether it had asked to resume", async () => {
-  const host = playedHost(100), results = [];
-  let rings = 0;
-  const alarm = host.createAlarm(() => rings++);
-  results.push(alarm.goOn());
-  for (const resumes of [false, true, false]) {
-    alarm.set(50, true);
-    if (resumes) alarm.resume();
+Deno.test("an alarm that is rung at once keeps its host timer for its next setting", async () => {
+  const host = playedHost(100), rings = [];
+  const alarm = host.createAlarm(() => (rings.push(alarm.dueSince()), alarm.set(120, true)));
+  alarm.set(50, true);
+  await alarmsSettled();
+  for (const dueSince of [90, 95]) {
+    alarm.ringNow(dueSince);
     await alarmsSettled();
-    results.push(alarm.goOn());
   }
-  assert.deepEqual([results, rings, host.timers.size], [[false, false, true, false], 3, 0]);
+  assert.deepEqual([rings, host.calls], [[90], ["set 0"]]);
 });
 
 for (const [owner, name] of [[performance, "now"], [Date, "wallNow"]]) {
@@ -148,15 +146,4 @@ Deno.test("outside Deno, a host timer that is a number is left as it is", () => 
   } finally {
     Object.defineProperty(globalThis, "Deno", descriptor);
   }
-});
-
-Deno.test("a backlog hears when its last alarm has left, and not before", async () => {
-  const host = playedHost(100), alarms = [host.createAlarm(noop), host.createAlarm(noop)];
-  const heard = [];
-  for (const alarm of alarms) alarm.set(50, true);
-  await alarmsSettled();
-  host.backlog.onEmpty = () => heard.push(host.timers.size);
-  for (const alarm of alarms) alarm.clear();
-  await alarmsSettled();
-  assert.deepEqual(heard, [0]);
 });

@@ -1,4 +1,5 @@
 import { HostAlarm } from "../../internal/host/host_alarm.ts";
+import { OverdueAlarms } from "../../internal/host/overdue_alarms.ts";
 
 /**
  * A host that the test plays itself. `calls` records what was asked of it, and `timers` holds those
@@ -19,9 +20,9 @@ export function playedHost(now = 0) {
       timers.delete(timer);
     },
   };
-  const createAlarm = (ring) => new HostAlarm(() => host, host.now, ring, backlog);
-  const backlog = { alarms: new Set(), createAlarm };
+  const createAlarm = (ring) => new HostAlarm(() => host, host.now, ring, overdue);
+  const overdue = new OverdueAlarms();
   const run = (timer = [...timers][0]) => timers.delete(timer) && timer.wake();
-  const played = { now, calls, timers, createAlarm, backlog, run };
+  const played = { now, calls, timers, createAlarm, overdue, run };
   return played;
 }
