@@ -10,7 +10,7 @@ import {
 } from "./internal/helpers/check.ts";
 import { Interval } from "./internal/plans/interval.ts";
 import type { Plan } from "./internal/plans/plan.ts";
-import { SHUTDOWN_RESULTS } from "./internal/helpers/marks.ts";
+import { SHUTDOWN_RESULTS } from "./internal/helpers/keys.ts";
 import { present } from "./internal/helpers/protocols.ts";
 import { Rules } from "./internal/wheel/rules.ts";
 import { MIN_TICK_MS } from "./internal/wheel/ticks.ts";

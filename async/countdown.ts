@@ -5,7 +5,8 @@ import { errorFor } from "./errors.ts";
 import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
 
 /** What ended a countdown. */
-export type Cause = FireReason | "abort";
+export type Ending = FireReason | "abort";
+export type Cause = Ending;
 
 /** A timer in a race with a signal. Whichever comes first, both are let go and `onEnd` is called. */
 export class Countdown implements AbortWatcher {

@@ -1,16 +1,19 @@
 // Prints the benchmarks as Markdown. Name sections to run only those: `deno task bench core`.
-// With `--chart`, that section also draws the README's chart.
+// support/flags.ts has the flags.
 
 import { cpus } from "node:os";
 import { kit, promises } from "./async/report.ts";
 import { cache } from "./cache/report.ts";
 import { core, life, lone, punctuality, scale } from "./core/report.ts";
 import { http } from "./http/report.ts";
+import { instructions } from "./instructions/report.ts";
 import { runtimes, weight } from "./package/report.ts";
 import { races } from "./races/report.ts";
+import type { Flags } from "./support/flags.ts";
 import { tasks } from "./tasks/report.ts";
 
-const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
+const SECTIONS: Record<string, (flags: Flags) => Promise<void>> = {
+  instructions,
   core,
   life,
   lone,
@@ -26,7 +29,10 @@ const SECTIONS: Record<string, (flags: { chart: boolean }) => Promise<void>> = {
   runtimes,
 };
 
-const chart = Deno.args.includes("--chart"), names = Deno.args.filter((arg) => arg !== "--chart");
+const chart = Deno.args.includes("--chart");
+const against = Deno.args.find((arg) => arg.startsWith("--against="))?.split("=")[1];
+const names = Deno.args.filter((arg) => arg !== "--chart" && arg !== `--against=${against}`);
+const words = names[0] === "instructions" ? names.splice(1) : [];
 const unknown = names.filter((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown.length > 0) {
   console.error(
@@ -37,5 +43,5 @@ if (unknown.length > 0) {
 
 console.log(`## Deno ${Deno.version.deno}, ${cpus().length} × ${cpus()[0].model}`);
 for (const name of names.length > 0 ? names : Object.keys(SECTIONS)) {
-  await SECTIONS[name]({ chart });
+  await SECTIONS[name]({ chart, against, words });
 }

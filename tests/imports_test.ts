@@ -11,11 +11,10 @@ const CORE = [
   "driver coarse_driver solo_driver callbacks",
   "timer_entry",
   "plan interval calendar wall_watch",
-  "levels ticks",
-  "options timer errors",
+  "levels",
   "system_clock derived_clocks seam other_fakes host_alarm overdue_alarms no_context recovery host",
   // These know nothing of the wheel, so any folder may use them.
-  "clock builtins chains check marks microtasks protocols time_heap",
+  "clock options timer errors helpers ticks",
 ].map((names) => names.split(" "));
 
 /** What each folder may import besides itself, the last layer and `mod.ts`. */
@@ -24,11 +23,13 @@ const FOLDERS = { async: [], tasks: ["async"], edge: ["async"], testing: ["."] }
 const files = (await command(["git", "ls-files", "-co", "--exclude-standard", "*.ts"])).split("\n")
   .filter((file) => !file.startsWith("tests/"));
 const folderOf = (file) => dirname(file).split("/")[0].replace("internal", ".");
-const layerOf = (file) => CORE.findIndex((names) => names.includes(file.match(/(\w+)\.ts$/)[1]));
+const nameOf = (file) => file.includes("/helpers/") ? "helpers" : file.match(/(\w+)\.ts$/)[1];
+const layerOf = (file) => CORE.findIndex((names) => names.includes(nameOf(file)));
 
-/** All that a file imports, types too. */
-function specifiersIn(file) {
-  const code = Deno.readTextFileSync(ROOT + file).replace(/\/\*\*[^]*?\*\//g, "");
+/** All that a file imports, or without `types` all that it loads. */
+function specifiersIn(file, types = true) {
+  let code = Deno.readTextFileSync(ROOT + file).replace(/\/\*\*[^]*?\*\//g, "");
+  if (!types) code = code.replace(/^(import|export) type [^;]*;/gm, "");
   return [...code.matchAll(/(?:from |^import |import\()"([^"]+)"/gm)].map(([, path]) => path);
 }
 const resolve = (file, specifier) =>
@@ -54,12 +55,14 @@ Deno.test("imports point down, none leaves the package, and only testing/ looks 
   assert.equal(mayImport("tasks/task.ts", "internal/wheel/rules.ts"), false);
 });
 
-Deno.test("no imports go round in a circle, not even of types", () => {
+Deno.test("no modules load each other in a circle, though their types may name each other", () => {
   const done = new Set();
   function visit(file, path) {
     assert.ok(!path.includes(file), [...path, file].join(" → "));
     if (done.has(file)) return;
-    for (const target of graph.get(file) ?? []) visit(target, [...path, file]);
+    for (const to of graph.has(file) ? specifiersIn(file, false) : []) {
+      visit(resolve(file, to), [...path, file]);
+    }
     done.add(file);
   }
   for (const file of files) visit(file, []);

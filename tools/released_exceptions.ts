@@ -42,6 +42,7 @@ const IN_BOTH: Exception[] = [
 ];
 
 export const EXCEPTIONS: Record<Release, Exception[]> = {
+  "0eede11": [],
   e0e0fc9: [
     ...IN_BOTH,
     {

@@ -1,16 +1,7 @@
-// What the other entry points may tell a wheel, or ask of it, beyond its public API. The symbols are
-// registered ones, since the wheel may come from another copy of the package.
+// The back channels of keys.ts, as the other entry points use them.
 
 import type { ResumableAlarm } from "../../clock.ts";
-
-/** The key under which the callback of a timeout carries `holdsBack`. */
-export const TIMEOUT: unique symbol = Symbol.for("tickwheel.timeout");
-
-/** The key under which a timer names its timeline. */
-export const TIMELINE: unique symbol = Symbol.for("tickwheel.timeline");
-
-/** The key under which a wheel lists the objects that its shutdown's callbacks returned. */
-export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownResults");
+import { SHUTDOWN_RESULTS, TIMELINE, TIMEOUT } from "./keys.ts";
 
 /**
  * Marks a timer callback as one that gives up on some work. After a stall, a wheel lets earlier
@@ -33,20 +24,21 @@ function holdsBack(time: number, since: number, alarm: ResumableAlarm): boolean 
 /** A timer callback, which may have been given to `markAsTimeout`. */
 export type MaybeTimeout = object & { [TIMEOUT]?: typeof holdsBack };
 
-/**
- * Stands for the timeline on which a timer was last set: real time, a `FakeClock`, or another
- * library's fakes. The times of two timers of a wheel can be compared only if this is the same.
- */
-export function timelineOf(timer: object): unknown {
+/** Real time, a `FakeClock`, or another library's fakes. Only the times of one can be compared. */
+export interface TimelineId {
+  readonly isOtherFakes?: boolean;
+}
+
+/** Stands for the timeline on which a timer was last set. Unset if its wheel's clock has only one. */
+export function timelineOf(timer: object): TimelineId | undefined {
   return Reflect.get(timer, TIMELINE);
 }
 
 /**
- * Whether a timeline is another library's fake timers. A wheel names those by their `Date.now`, and
- * any other timeline by its clock.
+ * Whether a timeline is another library's fake timers.
  */
 export function isOfOtherFakes(timeline: unknown): boolean {
-  return typeof timeline === "function";
+  return (timeline as TimelineId | undefined)?.isOtherFakes === true;
 }
 
 /** What the async callbacks that a wheel's shutdown has fired returned. */

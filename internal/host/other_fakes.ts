@@ -3,6 +3,7 @@
 // and nothing has to be known of them.
 
 import type { Clock } from "../../clock.ts";
+import type { TimelineId } from "../helpers/marks.ts";
 import { type Handle, type Host, hostDelay, startHostTimer, stopHostTimer } from "./host.ts";
 
 /**
@@ -13,6 +14,9 @@ const RESERVED_IDS = 256;
 
 /** The timer that last got each id. No other may clear it. */
 const holders = new Map<Handle, unknown>();
+
+/** One installation of fakes is told from the next by its `Date.now`. */
+let lastFakes: TimelineId & { wallNow: unknown } | undefined;
 
 /** Starts a timer on the fakes, and returns the function that cancels it. */
 function startFakeTimer(host: Host, callback: () => void, ms: number): () => void {
@@ -40,13 +44,16 @@ function isReserved(handle: Handle): boolean {
 }
 
 /** A clock for one timer, on the globals in `fakes`. Its alarm reaches them at once. */
-export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: unknown } {
+export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: TimelineId } {
+  if (lastFakes?.wallNow !== fakes.wallNow) {
+    lastFakes = { isOtherFakes: true, wallNow: fakes.wallNow };
+  }
   const hasFakeNow = fakes.unboundNow !== real.unboundNow;
   const read = hasFakeNow ? fakes.now : fakes.wallNow;
   let correction = 0;
   const now = (): number => read() + correction;
   return {
-    fakes: fakes.wallNow,
+    fakes: lastFakes,
     now,
     wallNow: fakes.wallNow,
     createAlarm(ring: () => boolean) {

@@ -1,5 +1,5 @@
 import type { Timer, TimerCallback } from "../../timer.ts";
-import { TIMELINE } from "../helpers/marks.ts";
+import { TIMELINE } from "../helpers/keys.ts";
 import { present } from "../helpers/protocols.ts";
 import type { Group } from "./driver.ts";
 import type { Rules, WheelTimer } from "./rules.ts";

@@ -2,7 +2,8 @@
 
 import type { ResumableAlarm } from "../../clock.ts";
 import { throwAll } from "../helpers/check.ts";
-import { type MaybeTimeout, TIMEOUT } from "../helpers/marks.ts";
+import { TIMEOUT } from "../helpers/keys.ts";
+import type { MaybeTimeout } from "../helpers/marks.ts";
 import { hostClock, overdueAlarms } from "../host/seam.ts";
 import type { Plan } from "../plans/plan.ts";
 import type { Callbacks } from "./callbacks.ts";

@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
 import { timeoutSignal } from "@tickwheel/tickwheel/async";
-import { markAsTimeout, TIMEOUT } from "../../internal/helpers/marks.ts";
+import { TIMEOUT } from "../../internal/helpers/keys.ts";
+import { markAsTimeout } from "../../internal/helpers/marks.ts";
 import { playedHost } from "../support/played_host.ts";
 import { outputOf } from "../support/process.ts";
 import { alarmsSettled, block, noop, realSleep } from "../support/setup.ts";
