@@ -17,7 +17,7 @@ import { install, type Installation, type InstallOptions } from "./install/insta
 import { here, STACK_FRAMES, stackOf } from "./clock/origin.ts";
 import { type Chance, randomNumbers } from "./clock/random.ts";
 import { realImmediate } from "./clock/real.ts";
-import { type Steps, Timeline } from "./clock/timeline.ts";
+import { FakeLoop, type Steps } from "./clock/fake_loop.ts";
 import { openTurns } from "./clock/turns.ts";
 
 /** After this many wake-ups a chain is taken to be endless. An async one costs far more. */
@@ -29,7 +29,10 @@ const LAST_CHANCES = 16;
 /** A wheel on `systemClock` makes its alarm this far below the user's code. */
 const ALARM_FRAMES = 20;
 
-const DEFAULT_DATE = Date.UTC(2025, 0, 1);
+const DEFAULT_DATE = "2025-01-01T00:00Z";
+
+const NEVER_SETTLED = ". The body of run() never settled, so look also at what it waits for: " +
+  "these timers may only hide a deadlock";
 
 /** Options for {@linkcode FakeClock}. */
 export interface FakeClockOptions {
@@ -56,8 +59,8 @@ export interface PendingTimer {
   stack: string;
 }
 
-/** @internal For `explore`. */
-export let insidesOf: (clock: FakeClock) => { timeline: Timeline; chance: Chance };
+/** @internal For the search. */
+export let insidesOf: (clock: FakeClock) => { loop: FakeLoop; chance: Chance };
 
 /**
  * A clock that moves only when told to. One clock can drive several wheels.
@@ -81,17 +84,15 @@ export let insidesOf: (clock: FakeClock) => { timeline: Timeline; chance: Chance
  * ```
  */
 export class FakeClock implements Clock {
-  readonly #timeline: Timeline;
+  readonly #loop: FakeLoop;
   readonly #tickMs: number;
-  /** One instant on both scales. */
-  #anchor: { now: number; wall: number };
   readonly #holds = new Holds();
   readonly #chance: Chance = { random: randomNumbers(0, "user"), vary: () => () => {} };
   #inAsyncAdvance = false;
   #asyncAdvancesEnded = 0;
 
   static {
-    insidesOf = (clock) => ({ timeline: clock.#timeline, chance: clock.#chance });
+    insidesOf = (clock) => ({ loop: clock.#loop, chance: clock.#chance });
   }
 
   /**
@@ -103,35 +104,37 @@ export class FakeClock implements Clock {
     const { tickMs = 1, now = 0, date = new Date(DEFAULT_DATE) } = checkObject("options", options);
     this.#tickMs = checkFinite("tickMs", tickMs, MIN_TICK_MS);
     const stacks = checkBoolean("stacks", options.stacks ?? true);
-    this.#timeline = new Timeline(checkFinite("now", now, -Infinity), stacks ? STACK_FRAMES : 0);
-    this.#anchor = { now, wall: checkDate("date", date) };
+    checkFinite("now", now, -Infinity);
+    this.#loop = new FakeLoop(now, checkDate("date", date), stacks ? STACK_FRAMES : 0);
   }
 
   /** The fake monotonic time. */
   now(): number {
-    return this.#timeline.now;
+    this.#loop.onReading?.();
+    return this.#loop.now;
   }
 
   /** The fake time since the Unix epoch. It moves with `now()`, and jumps with `setWallTime`. */
   wallNow(): number {
-    return this.#anchor.wall + (this.now() - this.#anchor.now);
+    this.#loop.onReading?.();
+    return this.#loop.wall;
   }
 
   /** Makes an alarm on this clock. Wheels call this; tests seldom need to. */
   createAlarm(ring: () => boolean): Alarm {
-    const origin = here(this.#timeline.stackFrames > 0 ? ALARM_FRAMES : 0);
-    return this.#timeline.createAlarm(checkFunction("ring", ring), origin);
+    const origin = here(this.#loop.stackFrames > 0 ? ALARM_FRAMES : 0);
+    return this.#loop.createAlarm(checkFunction("ring", ring), origin);
   }
 
   /** Makes the wall clock jump to `date`. `now()` does not move, and nothing rings. */
   setWallTime(date: Instant): void {
-    this.#anchor = { now: this.now(), wall: checkDate("date", date) };
+    this.#loop.wall = checkDate("date", date);
   }
 
   /** The installed timers and the wheels' alarms that are waiting, soonest first. */
   pending(): PendingTimer[] {
-    return this.#timeline.alarms.map(({ time, kind, origin }) => ({
-      time: time > -Infinity ? time : this.now(),
+    return this.#loop.alarms.map(({ time, kind, origin }) => ({
+      time: time > -Infinity ? time : this.#loop.now,
       kind,
       stack: stackOf(origin),
     }));
@@ -139,29 +142,29 @@ export class FakeClock implements Clock {
 
   /**
    * A number in [0, 1), for the latency of a mock. The numbers are the same on each new clock, and
-   * under `explore` they follow the run's seed.
+   * under `simulate` and `explore` each run has its own.
    */
   random(): number {
     return this.#chance.random();
   }
 
   /**
-   * Settles as `promise` does. Under `explore` with `reorder` it may do so later, as a timer of this
-   * clock, and `label` then names it in the report. It is for mocks that use no timer.
+   * Settles as `promise` does. Under `simulate`, or `explore` with `reorder`, it may do so later,
+   * and `label` then names it in the report. It is for mocks that use no timer.
    *
    * @throws {TypeError} If `promise` is not one, or `label` is not a string.
    *
    * @example
    * ```ts
-   * import { explore } from "@tickwheel/tickwheel/testing";
+   * import { simulate } from "@tickwheel/tickwheel/testing";
    * import assert from "node:assert/strict";
    *
-   * const found = explore(async (clock) => {
+   * const found = simulate(async (clock) => {
    *   let stored = "";
    *   const save = async (text: string) => stored = await clock.vary(Promise.resolve(text), text);
-   *   await clock.run(() => Promise.all([save("draft"), save("final")]));
+   *   await Promise.all([save("draft"), save("final")]);
    *   assert.equal(stored, "final");
-   * }, { reorder: true, shrink: true });
+   * });
    * await assert.rejects(found, /1 fault: vary\("draft"\)/);
    * ```
    */
@@ -194,7 +197,7 @@ export class FakeClock implements Clock {
 
   /** Moves on by `ms`. Each alarm on the way rings at its own time. */
   advance(ms: number): void {
-    this.#move("advance", this.#timeline.advanceTo(this.#timeIn(ms), MAX_RINGS));
+    this.#move("advance", this.#loop.advanceTo(this.#timeIn(ms), MAX_RINGS));
   }
 
   /** Advances by `count` of this clock's ticks. */
@@ -207,7 +210,7 @@ export class FakeClock implements Clock {
    * overdue. A callback may call this, to be a slow one.
    */
   stall(ms: number): void {
-    this.#timeline.reach(this.#timeIn(ms));
+    this.#loop.reach(this.#timeIn(ms));
   }
 
   /** Stalls for `count` of this clock's ticks. */
@@ -217,12 +220,12 @@ export class FakeClock implements Clock {
 
   /** Moves on to the next instant at which a callback runs. Returns false if there is none. */
   next(): boolean {
-    return this.#move("next", this.#timeline.next(MAX_RINGS));
+    return this.#move("next", this.#loop.next(MAX_RINGS));
   }
 
   /** Moves on until nothing is scheduled. */
   runAll(): void {
-    this.#move("runAll", this.#timeline.runAll(MAX_RINGS));
+    this.#move("runAll", this.#loop.runAll(MAX_RINGS));
   }
 
   /**
@@ -230,21 +233,21 @@ export class FakeClock implements Clock {
    * a timer at 10 ms sees the time 10, and timers that it sets fire too.
    */
   advanceAsync(ms: number): Promise<void> {
-    const timeline = this.#timeline;
+    const loop = this.#loop;
     return this.#moveAsync(
       "advanceAsync",
-      () => timeline.advanceTo(this.#timeIn(ms), MAX_ASYNC_RINGS),
+      () => loop.advanceTo(this.#timeIn(ms), MAX_ASYNC_RINGS),
     );
   }
 
   /** Like `next`, but lets all microtasks run first and after each ring. */
   nextAsync(): Promise<boolean> {
-    return this.#moveAsync("nextAsync", () => this.#timeline.next(MAX_ASYNC_RINGS));
+    return this.#moveAsync("nextAsync", () => this.#loop.next(MAX_ASYNC_RINGS));
   }
 
   /** Like `runAll`, but lets all microtasks run first and after each ring. */
   runAllAsync(): Promise<void> {
-    return this.#moveAsync("runAllAsync", () => this.#timeline.runAll(MAX_ASYNC_RINGS));
+    return this.#moveAsync("runAllAsync", () => this.#loop.runAll(MAX_ASYNC_RINGS));
   }
 
   /**
@@ -265,7 +268,7 @@ export class FakeClock implements Clock {
    */
   async run<T>(body: () => Promise<T>): Promise<T> {
     this.#refuseInCallback("run");
-    const timeline = this.#timeline;
+    const loop = this.#loop;
     const result = Promise.resolve(checkFunction("body", body)());
     let settled = false;
     let rings = 0;
@@ -280,23 +283,23 @@ export class FakeClock implements Clock {
         const standBy = this.#inAsyncAdvance || advancesSeen !== this.#asyncAdvancesEnded;
         advancesSeen = this.#asyncAdvancesEnded;
         if (standBy) continue;
-        timeline.advancing = true;
+        loop.advancing = true;
         if (this.#holds.takeEnded()) continue;
         if (this.#holds.active) {
           await this.#holds.nextEnd(ended);
           continue;
         }
-        timeline.checkChain(rings++, MAX_ASYNC_RINGS);
-        if (timeline.ringUntilCallback(Infinity)) chances = LAST_CHANCES;
+        loop.checkChain(rings++, MAX_ASYNC_RINGS, NEVER_SETTLED);
+        if (loop.ringUntilCallback(Infinity, NEVER_SETTLED)) chances = LAST_CHANCES;
         else if (chances-- > 0) await new Promise<void>(realImmediate);
-        else throw timeline.deadlock();
+        else throw loop.deadlock();
       }
-      for (; timeline.midRing; await turns.next()) {
-        timeline.checkChain(rings++, MAX_ASYNC_RINGS);
-        timeline.step();
+      for (; loop.midRing; await turns.next()) {
+        loop.checkChain(rings++, MAX_ASYNC_RINGS);
+        loop.step();
       }
     } finally {
-      timeline.advancing = false;
+      loop.advancing = false;
       turns.close();
     }
     return await result;
@@ -324,11 +327,12 @@ export class FakeClock implements Clock {
    * ```
    */
   install(options: InstallOptions = {}): Installation {
-    return install({ clock: this, timeline: this.#timeline, holds: this.#holds }, options);
+    return install({ clock: this, loop: this.#loop, holds: this.#holds }, options);
   }
 
   #timeIn(ms: number): number {
-    return Math.max(addDecimals(this.now(), checkFinite("ms", ms, 0)), this.now());
+    const { now } = this.#loop;
+    return Math.max(addDecimals(now, checkFinite("ms", ms, 0)), now);
   }
 
   #move<T>(method: string, steps: Steps<T>): T {
@@ -348,7 +352,7 @@ export class FakeClock implements Clock {
     this.#inAsyncAdvance = true;
     try {
       await turns.next();
-      this.#timeline.advancing = true;
+      this.#loop.advancing = true;
       for (const steps = begin();; await turns.next()) {
         if (this.#holds.takeEnded()) continue;
         if (this.#holds.active) {
@@ -359,14 +363,14 @@ export class FakeClock implements Clock {
         if (step.done) return step.value;
       }
     } finally {
-      this.#inAsyncAdvance = this.#timeline.advancing = false;
+      this.#inAsyncAdvance = this.#loop.advancing = false;
       this.#asyncAdvancesEnded++;
       turns.close();
     }
   }
 
   #refuseInCallback(method: string): void {
-    if (!this.#timeline.ringing) return;
+    if (!this.#loop.ringing) return;
     throw new Error(
       `Cannot advance the clock from a timer callback: ${method}() was called. ` +
         "Use stall() to model a slow callback",

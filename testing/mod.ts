@@ -1,6 +1,7 @@
 /**
  * The test kit: a clock that moves only when told to, so that code which waits on time can be
- * tested exactly and at once.
+ * tested exactly and at once. {@linkcode simulate} runs a test on many such clocks, to find races
+ * and other bugs of timing.
  *
  * @example
  * ```ts
@@ -21,9 +22,9 @@
  */
 
 export { assertWheelValid } from "./assert_wheel_valid.ts";
-export type { Delay } from "./explore/delays.ts";
-export { explore, type ExploreOptions } from "./explore/explore.ts";
 export { FakeClock, type FakeClockOptions, type PendingTimer } from "./fake_clock.ts";
-export type { Fault } from "./explore/faults.ts";
 export { globalsClock } from "./globals_clock.ts";
 export type { Fake, Installation, InstallOptions } from "./install/install.ts";
+export { explore, type ExploreOptions } from "./search/explore.ts";
+export type { Delay, Fault } from "./search/explore_faults.ts";
+export { simulate, type SimulateOptions } from "./search/simulate.ts";

@@ -1,54 +1,68 @@
 import fc from "fast-check";
-import { explore } from "@tickwheel/tickwheel/testing";
-import { onClock, RACES } from "../../examples/races/mod.ts";
+import { simulate } from "@tickwheel/tickwheel/testing";
+import { asTest, RACES } from "../../examples/races/mod.ts";
 import type { Scenario } from "../../examples/races/scenario.ts";
-import { timeOf } from "../support/measure.ts";
 
-export type Side = "explore" | "fast-check";
+export type Side = "simulate" | "fast-check";
 
-/** Each search starts from a seed of its own, which is odd as the default is. */
+/** Each search starts from a seed of its own. */
 export const SEARCHES = 200;
-const MAX_RUNS = 1000;
+const RUNS = 1000;
 
-/** Searches until the first failure, with no shrinking, and gives the number of runs. */
-type Search = (scenario: Scenario, seed: number) => Promise<number>;
+/** Searches for a failure, shrinks it, and rejects with its report. */
+type Search = (scenario: Scenario, seed: number) => Promise<void>;
 
-const withExplore: Search = async (scenario, seed) => {
-  const error = await explore(onClock(scenario), { reorder: true, runs: MAX_RUNS, seed })
-    .then(() => undefined, (error: Error) => error);
-  if (!error) throw new Error("explore found no race");
-  return Number(error.message.match(/on run (\d+)/)![1]);
+const SEARCH_WITH: Record<Side, Search> = {
+  "simulate": (scenario, seed) => simulate(asTest(scenario), { runs: RUNS, seed }),
+
+  // Its scheduler knows no time, so each wait is a task that may come in any order.
+  "fast-check": (scenario, seed) => {
+    const property = fc.asyncProperty(fc.scheduler(), (scheduler) =>
+      scheduler.waitFor(scenario({
+        sleep: () => scheduler.schedule(Promise.resolve()),
+        vary: (promise, label) => scheduler.schedule(promise, label),
+      })));
+    return fc.assert(property, { seed, numRuns: RUNS });
+  },
 };
 
-/** Its scheduler knows no time, so each timer is wrapped as a task that may come in any order. */
-const withFastCheck: Search = async (scenario, seed) => {
-  const property = fc.asyncProperty(fc.scheduler(), async (scheduler) => {
-    const real = setTimeout;
-    Reflect.set(globalThis, "setTimeout", (callback: () => void) => {
-      scheduler.schedule(Promise.resolve()).then(callback);
+/** The real one, since a run's `performance.now` is fake. */
+const now = performance.now.bind(performance);
+
+interface Cost {
+  /** Up to the first failure. */
+  runs: number;
+  ms: number;
+  /** With shrinking and the report. */
+  wholeMs: number;
+}
+
+async function costOf(search: Search, scenario: Scenario, seed: number): Promise<Cost> {
+  let runs = 0;
+  let ms: number | undefined;
+  const start = now();
+  const watched: Scenario = (waits) => {
+    if (ms === undefined) runs++;
+    return scenario(waits).catch((error) => {
+      ms ??= now() - start;
+      throw error;
     });
-    try {
-      await scheduler.waitFor(scenario((promise, label) => scheduler.schedule(promise, label)));
-    } finally {
-      Reflect.set(globalThis, "setTimeout", real);
-    }
+  };
+  await search(watched, seed).catch((error) => {
+    if (ms === undefined) throw error;
   });
-  const result = await fc.check(property, { seed, numRuns: MAX_RUNS, endOnFailure: true });
-  if (!result.failed) throw new Error("fast-check found no race");
-  return result.numRuns;
-};
+  if (ms === undefined) throw new Error(`No race was found with the seed ${seed}`);
+  return { runs, ms, wholeMs: now() - start };
+}
 
-export async function firstFailure(
-  side: Side,
-  race: string,
-): Promise<{ meanRuns: number; mostRuns: number; ms: number }> {
-  const search = side === "explore" ? withExplore : withFastCheck;
-  const runs: number[] = [];
-  const ms = await timeOf(async () => {
-    for (let i = 0; i < SEARCHES; i++) {
-      runs.push(await search(RACES[race].racy, 1 + i * (MAX_RUNS + 2)));
-    }
-  });
-  const total = runs.reduce((sum, count) => sum + count);
-  return { meanRuns: total / SEARCHES, mostRuns: Math.max(...runs), ms: ms / SEARCHES };
+/** The means of all searches, and the most runs that one took. */
+export async function firstFailure(side: Side, race: string): Promise<Cost & { mostRuns: number }> {
+  const costs: Cost[] = [];
+  for (let seed = 1; seed <= SEARCHES; seed++) {
+    costs.push(await costOf(SEARCH_WITH[side], RACES[race].racy, seed));
+  }
+  const mean = (key: keyof Cost): number =>
+    costs.reduce((sum, cost) => sum + cost[key], 0) / SEARCHES;
+  const mostRuns = Math.max(...costs.map(({ runs }) => runs));
+  return { runs: mean("runs"), ms: mean("ms"), wholeMs: mean("wholeMs"), mostRuns };
 }

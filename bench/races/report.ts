@@ -7,7 +7,7 @@ const run = isolate<Pick<typeof cases, "firstFailure">>(import.meta.resolve("./c
 
 export async function races(): Promise<void> {
   const row = table(
-    `To the first failure: \`explore\` with \`reorder\`, and fast-check's \`scheduler\`, from ${cases.SEARCHES} seeds each`,
+    `To the first failure: \`simulate\` and fast-check's \`scheduler\`, from ${cases.SEARCHES} seeds each`,
     "race",
     "mean runs",
     "theirs",
@@ -15,10 +15,13 @@ export async function races(): Promise<void> {
     "theirs",
     "mean ms",
     "theirs",
+    "ms with shrinking",
+    "theirs",
   );
   for (const race of Object.keys(RACES)) {
-    const ours = await run("firstFailure", "explore", race);
+    const ours = await run("firstFailure", "simulate", race);
     const theirs = await run("firstFailure", "fast-check", race);
-    row(race, ours.meanRuns, theirs.meanRuns, ours.mostRuns, theirs.mostRuns, ours.ms, theirs.ms);
+    const keys = ["runs", "mostRuns", "ms", "wholeMs"] as const;
+    row(race, ...keys.flatMap((key) => [ours[key], theirs[key]]));
   }
 }

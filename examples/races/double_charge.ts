@@ -1,12 +1,12 @@
 // A payment is retried after a timeout, but its first try goes through as well.
 
 import assert from "node:assert/strict";
-import { type Scenario, sleep } from "./scenario.ts";
+import type { Scenario, Waits } from "./scenario.ts";
 
 const REPLY_MS = 99;
 const TIMEOUT_MS = 100;
 
-async function pay(keyOfTry: (attempt: number) => string): Promise<void> {
+async function pay({ sleep }: Waits, keyOfTry: (attempt: number) => string): Promise<void> {
   const charges = new Set<string>(); // the bank charges once for each key
   async function charge(key: string): Promise<"paid"> {
     await sleep(REPLY_MS);
@@ -21,6 +21,6 @@ async function pay(keyOfTry: (attempt: number) => string): Promise<void> {
   assert.ok(charges.size === 1, `the card was charged ${charges.size} times`);
 }
 
-export const racy: Scenario = () => pay((attempt) => `try ${attempt}`);
+export const racy: Scenario = (waits) => pay(waits, (attempt) => `try ${attempt}`);
 /** Each try has the same idempotency key. */
-export const mended: Scenario = () => pay(() => "order 7");
+export const mended: Scenario = (waits) => pay(waits, () => "order 7");

@@ -1,7 +1,7 @@
 // A lock is released by its timeout while its holder is still at work, and an update is lost.
 
 import assert from "node:assert/strict";
-import { type Scenario, sleep } from "./scenario.ts";
+import type { Scenario, Waits } from "./scenario.ts";
 
 const LOCK_MS = 100;
 const WORK_MS = 60;
@@ -9,11 +9,13 @@ const WORK_MS = 60;
 class Lock {
   holder: symbol | undefined;
 
+  constructor(readonly waits: Waits) {}
+
   async acquire(): Promise<symbol> {
-    while (this.holder) await sleep(25);
+    while (this.holder) await this.waits.sleep(25);
     const token = Symbol();
     this.holder = token;
-    setTimeout(() => this.release(token), LOCK_MS);
+    this.waits.sleep(LOCK_MS).then(() => this.release(token));
     return token;
   }
 
@@ -22,13 +24,13 @@ class Lock {
   }
 }
 
-async function countTwice(checksToken: boolean): Promise<void> {
-  const lock = new Lock();
+async function countTwice(waits: Waits, checksToken: boolean): Promise<void> {
+  const lock = new Lock(waits);
   let count = 0;
   async function increment(): Promise<void> {
     const token = await lock.acquire();
     const read = count;
-    await sleep(WORK_MS);
+    await waits.sleep(WORK_MS);
     if (checksToken && lock.holder !== token) return increment();
     count = read + 1;
     lock.release(token);
@@ -38,6 +40,6 @@ async function countTwice(checksToken: boolean): Promise<void> {
   assert.ok(count === 2, `two increments gave ${count}`);
 }
 
-export const racy: Scenario = () => countTwice(false);
+export const racy: Scenario = (waits) => countTwice(waits, false);
 /** A worker that has lost the lock writes nothing, and starts again. */
-export const mended: Scenario = () => countTwice(true);
+export const mended: Scenario = (waits) => countTwice(waits, true);

@@ -1,17 +1,32 @@
 import assert from "node:assert/strict";
-import { explore, FakeClock } from "@tickwheel/tickwheel/testing";
-import { onClock, RACES } from "./mod.ts";
+import { FakeClock, simulate } from "@tickwheel/tickwheel/testing";
+import { asTest, hostSleep, RACES } from "./mod.ts";
+
+const SLEEPS = {
+  "setTimeout": hostSleep,
+  "setTimeout, 20 times as long": (ms: number) => hostSleep(20 * ms),
+};
 
 for (const [name, { racy, mended }] of Object.entries(RACES)) {
-  Deno.test(`${name}: it passes on a perfect clock, and reorder finds it with one fault`, async () => {
-    await onClock(racy)(new FakeClock());
-    const found = explore(onClock(racy), { reorder: true, runs: 30, shrink: true });
-    await assert.rejects(found, (error: Error) => {
-      assert.match(error.message, / 1 fault: /);
-      return error.cause instanceof assert.AssertionError;
+  for (const [way, sleep] of Object.entries(SLEEPS)) {
+    Deno.test(`${name}, with ${way}: a perfect clock hides it, and 30 runs find it`, async () => {
+      const test = asTest(racy, sleep);
+      const clock = new FakeClock();
+      {
+        using _ = clock.install();
+        await clock.run(() => test(clock));
+      }
+      await assert.rejects(simulate(test, { runs: 30 }), (error: Error) => {
+        assert.match(error.message, / 1 fault: /);
+        return error.cause instanceof assert.AssertionError;
+      });
     });
-  });
+  }
 
-  Deno.test(`${name}: the mended twin passes 1,000 runs`, () =>
-    explore(onClock(mended), { reorder: true, runs: 1000 }));
+  Deno.test(`${name}: the mended twin passes 1,000 runs`, async () => {
+    const sleeps = Object.values(SLEEPS);
+    for (const sleep of sleeps) {
+      await simulate(asTest(mended, sleep), { runs: 1000 / sleeps.length });
+    }
+  });
 }

@@ -1,9 +1,9 @@
 // A read fills a cache with an old value, after a write has emptied it. The mocks use no timer.
 
 import assert from "node:assert/strict";
-import type { Scenario, Vary } from "./scenario.ts";
+import type { Scenario, Waits } from "./scenario.ts";
 
-async function readWhileWriting(vary: Vary, checksVersion: boolean): Promise<void> {
+async function readWhileWriting({ vary }: Waits, checksVersion: boolean): Promise<void> {
   let stored = "old";
   const database = {
     read: (): Promise<string> => vary(Promise.resolve(stored), "read"),
@@ -32,6 +32,6 @@ async function readWhileWriting(vary: Vary, checksVersion: boolean): Promise<voi
   assert.ok(await get() === "new", "the cache keeps the old value");
 }
 
-export const racy: Scenario = (vary) => readWhileWriting(vary, false);
+export const racy: Scenario = (waits) => readWhileWriting(waits, false);
 /** A read that a write has overtaken is not cached. */
-export const mended: Scenario = (vary) => readWhileWriting(vary, true);
+export const mended: Scenario = (waits) => readWhileWriting(waits, true);

@@ -2,14 +2,14 @@
 
 import assert from "node:assert/strict";
 import { showEach, showNewest } from "../search_box.ts";
-import { type Scenario, sleep } from "./scenario.ts";
+import type { Scenario, Waits } from "./scenario.ts";
 
-async function search(query: string): Promise<string> {
-  await sleep(50);
-  return `all on ${query}`;
-}
+async function typeTwice({ sleep }: Waits, makeBox: typeof showEach): Promise<void> {
+  async function search(query: string): Promise<string> {
+    await sleep(50);
+    return `all on ${query}`;
+  }
 
-async function typeTwice(makeBox: typeof showEach): Promise<void> {
   let shown = "";
   const type = makeBox(search, (answer) => shown = answer);
   const first = type("tick");
@@ -18,5 +18,5 @@ async function typeTwice(makeBox: typeof showEach): Promise<void> {
   assert.ok(shown === "all on tickwheel", `it shows "${shown}"`);
 }
 
-export const racy: Scenario = () => typeTwice(showEach);
-export const mended: Scenario = () => typeTwice(showNewest);
+export const racy: Scenario = (waits) => typeTwice(waits, showEach);
+export const mended: Scenario = (waits) => typeTwice(waits, showNewest);

@@ -1,12 +1,13 @@
-// Where in the user's code a timer was set. A stack is turned into text only when it is read.
+// Where a timer was set, and by whose code. A stack is turned into text only when it is read, since
+// that costs ten times as much as taking it.
 
 /** A stack that has been taken and not yet read. */
 export interface Origin {
   readonly stack?: string;
 }
 
-/** Three of them are the kit's own. Each one makes a timer dearer. */
-export const STACK_FRAMES = 6;
+/** Enough to reach the user's line from below the kit and a library. Each makes a timer dearer. */
+export const STACK_FRAMES = 12;
 
 const NOWHERE: Origin = {};
 
@@ -24,16 +25,16 @@ export function here(frames: number): Origin {
 }
 
 /** The folder of this package, as stacks name it. In a bundle there is none to tell apart. */
-const root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/clock\/origin\.\w+/)?.[1];
+let root: string | null | undefined;
 
-function isOurs(frame: string): boolean {
-  const path = root === undefined ? "" : frame.split(root)[1] ?? "";
-  return /^((internal|testing|async|tasks|edge)\/[\w/]+|wheel|system_clock)\.[jt]s\b/.test(path);
-}
-
-/** The frames of a stack that are not of this package. */
-export function framesOf({ stack = "" }: Origin): string[] {
-  return stack.split("\n").filter((line) => /:\d+\)?$/.test(line) && !isOurs(line));
+/** Where in this package a frame is, as in "async/delay.ts:3:5". It is empty for any other frame. */
+function ourPathOf(frame: string): string {
+  if (root === undefined) {
+    root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/clock\/origin\.\w+/)?.[1] ?? null;
+  }
+  const path = root === null ? "" : frame.split(root)[1] ?? "";
+  const isSource = /^((internal|testing|async|tasks|edge)\/[\w/]+|wheel|system_clock)\.[jt]s\b/;
+  return isSource.test(path) ? path : "";
 }
 
 export function isOfRuntime(frame: string): boolean {
@@ -41,26 +42,63 @@ export function isOfRuntime(frame: string): boolean {
 }
 
 export function isOfNpm(frame: string): boolean {
-  return /\/(node_modules|npm)\//.test(frame);
+  return /[/\\]node_modules[/\\]|[/\\]npm[/\\].+[/\\]\d+\.\d+\.\d/.test(frame);
+}
+
+/** Of npm or JSR, or on Deno of any URL. In a browser the user's own code has a URL too. */
+export function isOfDependency(frame: string): boolean {
+  return isOfNpm(frame) || /\/@[\w-]+\/[\w-]+\/\d+\.\d+\.\d/.test(frame) ||
+    ("Deno" in globalThis && /[( ]https?:\/\//.test(frame));
+}
+
+/** The `delay` of `@std/async` waits for its caller, as ours does. */
+function isOfStdDelay(frame: string): boolean {
+  return /std(__|\/|@[^/]+\/)async\/(\d[^/]*\/)?delay\.[jt]s\b/.test(frame);
+}
+
+/** The innermost first. An error's stack begins with its message, which is no frame. */
+function allFramesOf({ stack = "" }: Origin): string[] {
+  return stack.split("\n").filter((line) => /(^\s+at |@).*:\d+\)?$/.test(line));
+}
+
+/** The frames of a stack that are not of this package. */
+export function framesOf(origin: Origin): string[] {
+  return allFramesOf(origin).filter((frame) => !ourPathOf(frame));
+}
+
+/** The frames of the user and of dependencies. */
+function shownFramesOf(origin: Origin): string[] {
+  return framesOf(origin).filter((frame) => !isOfRuntime(frame) && !isOfStdDelay(frame));
 }
 
 export function stackOf(origin: Origin): string {
-  return framesOf(origin).filter((frame) => !isOfRuntime(frame)).join("\n");
+  return shownFramesOf(origin).join("\n");
 }
 
-/** The frames of the user's own code, or if there are none, those of libraries. */
-export function userFramesOf(origin: Origin): string[] {
-  const frames = framesOf(origin).filter((frame) => !isOfRuntime(frame));
-  const own = frames.filter((frame) => !isOfNpm(frame));
-  return (own.length > 0 ? own : frames).map((frame) => frame.trim());
+/** The frames that tell timers apart: that of a dependency which set one, and then the user's. */
+export function tellingFramesOf(origin: Origin): string[] {
+  const frames = shownFramesOf(origin).map((frame) => frame.trim());
+  if (frames.every(isOfDependency)) return frames;
+  return frames.filter((frame, i) => i === 0 || !isOfDependency(frame));
+}
+
+/** Whose code asked for a wait or for the time. What only passes such a call on does not count. */
+export function askerOf(origin: Origin): "user" | "dependency" | "tickwheel" {
+  const passesOn = (frame: string): boolean =>
+    /^(testing\/|async\/delay\.|system_clock\.)/.test(ourPathOf(frame)) ||
+    isOfRuntime(frame) || isOfStdDelay(frame);
+  const asker = allFramesOf(origin).find((frame) => !passesOn(frame)) ?? "";
+  return ourPathOf(asker) ? "tickwheel" : isOfDependency(asker) ? "dependency" : "user";
 }
 
 export function nameOf(kind: string): string {
   return kind === "alarm" ? "the alarm of a wheel" : kind;
 }
 
-/** As in "setInterval at poll (file:///app.ts:3:5)". */
+/** As in "setInterval at poll (file:///app.ts:3:5)". A dependency's line has the user's after it. */
 export function describe({ kind, origin }: { kind: string; origin: Origin }): string {
   if (origin === NOWHERE) return `${nameOf(kind)}, whose line needs a clock with stacks: true`;
-  return `${nameOf(kind)} ${userFramesOf(origin)[0] ?? ""}`.trim();
+  const [first = "", ...callers] = tellingFramesOf(origin);
+  const user = isOfDependency(first) && callers.find((frame) => !isOfDependency(frame));
+  return `${nameOf(kind)} ${first}${user ? `, called ${user}` : ""}`.trim();
 }

@@ -3,9 +3,9 @@
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import {
-  IMMEDIATES_ARE_TIMERS,
-  IMMEDIATES_MAY_BE_MOCKED,
-  IMMEDIATES_RUN_TOGETHER,
+  immediatesAreTimers,
+  immediatesMayBeMocked,
+  immediatesRunTogether,
 } from "./deno_versions.ts";
 import { immediatesAreLinked, nextQuietTurn, releaseBatch } from "./immediate_queue.ts";
 import { realImmediate, realTimersModule } from "./real.ts";
@@ -23,17 +23,17 @@ export interface Turns {
 }
 
 export function openTurns(): Turns {
-  if (!realTimersModule || IMMEDIATES_ARE_TIMERS) {
+  if (!realTimersModule || immediatesAreTimers()) {
     return typeof MessageChannel === "function" ? messageTurns() : blindTurns(0);
   }
-  if (IMMEDIATES_RUN_TOGETHER) return blindTurns(BLIND_IMMEDIATES);
+  if (immediatesRunTogether()) return blindTurns(BLIND_IMMEDIATES);
   if (immediatesAreLinked()) return { next: nextQuietTurn, close: releaseBatch };
   return immediatesAreMocked() ? messageTurns() : blindTurns(BLIND_IMMEDIATES);
 }
 
 /** A mocked immediate would never come. The process does not count it among its resources. */
 function immediatesAreMocked(): boolean {
-  if (!IMMEDIATES_MAY_BE_MOCKED) return false;
+  if (!immediatesMayBeMocked()) return false;
   const cancel = realImmediate(() => {});
   const resources = builtin<{ getActiveResourcesInfo(): string[] }>("process")!
     .getActiveResourcesInfo();

@@ -4,7 +4,7 @@
 
 import { framesOf, here, isOfNpm, isOfRuntime, type Origin } from "../clock/origin.ts";
 import { hasNodeTimers, isReally, really, realTimersModule } from "../clock/real.ts";
-import type { Timeline } from "../clock/timeline.ts";
+import type { FakeLoop } from "../clock/fake_loop.ts";
 import { adopt, findStarter, type Handle, repeats, type Starter } from "./deno_handles.ts";
 import { Timeout } from "./fake_timeout.ts";
 import { HostTimer } from "./host_timer.ts";
@@ -24,7 +24,7 @@ let wayIn: WayIn | undefined;
 let hasWarned = false;
 
 export function takeOverHandles(
-  timeline: Timeline,
+  loop: FakeLoop,
   patches: Patches,
   fake: { globals: boolean; module: boolean },
 ): void {
@@ -48,12 +48,12 @@ export function takeOverHandles(
     const origin = isReally() ? undefined : here(FRAMES);
     if (!origin || !isToBeFaked(origin)) return way.start.call(this);
     const kind = repeats(this) ? "setInterval" : "setTimeout";
-    const kept = timeline.stackFrames > 0 ? origin : here(0);
+    const kept = loop.stackFrames > 0 ? origin : here(0);
     const ms = this._idleTimeout;
     return adopt(
       this,
       way,
-      (call) => new Timeout(new HostTimer(timeline, kind, kept, call, ms, [])),
+      (call) => new Timeout(new HostTimer(loop, kind, kept, call, ms, [])),
     );
   });
 }

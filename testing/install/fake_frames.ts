@@ -1,7 +1,7 @@
 import { captureContext } from "../../internal/helpers/builtins.ts";
 import { checkFunction } from "../../internal/helpers/check.ts";
 import { here } from "../clock/origin.ts";
-import { newAlarm, type Timeline } from "../clock/timeline.ts";
+import { type FakeLoop, newAlarm } from "../clock/fake_loop.ts";
 import type { Patches } from "./patches.ts";
 import { newId, TimerIds } from "./timer_ids.ts";
 
@@ -18,38 +18,38 @@ interface Frame {
   stamp?: number;
 }
 
-/** On each timeline, the frame that was last requested. */
-const lastFrames = new WeakMap<Timeline, Frame>();
+/** On each clock, the frame that was last requested. */
+const lastFrames = new WeakMap<FakeLoop, Frame>();
 
 /** A request joins the frame that is waiting to begin, even if a stall has made that one overdue. */
-function nextFrame(timeline: Timeline): Frame {
-  const last = lastFrames.get(timeline);
+function nextFrame(loop: FakeLoop): Frame {
+  const last = lastFrames.get(loop);
   if (last && last.waiting > 0 && last.stamp === undefined) return last;
-  const frame = { due: (Math.floor(timeline.now / FRAME_MS) + 1) * FRAME_MS, waiting: 0 };
-  lastFrames.set(timeline, frame);
+  const frame = { due: (Math.floor(loop.now / FRAME_MS) + 1) * FRAME_MS, waiting: 0 };
+  lastFrames.set(loop, frame);
   return frame;
 }
 
 /** A frame comes at each multiple of 16 ms, and its callbacks run in the order of their requests. */
-export function fakeFrames(timeline: Timeline, patches: Patches): void {
+export function fakeFrames(loop: FakeLoop, patches: Patches): void {
   patches.imitate(globalThis, "requestAnimationFrame", () => (callback) => {
     const checked = checkFunction("callback", callback as (stamp: number) => unknown);
     const inContext = captureContext();
     const id = newId();
-    const frame = nextFrame(timeline);
+    const frame = nextFrame(loop);
     const remove = (): void => {
       frame.waiting--;
-      timeline.clear(alarm);
+      loop.clear(alarm);
       frameIds.delete(id);
     };
     const ring = (): boolean => {
       remove();
-      frame.stamp ??= timeline.now;
+      frame.stamp ??= loop.now;
       inContext(() => checked(frame.stamp!));
       return true;
     };
-    const alarm = newAlarm(ring, "requestAnimationFrame", here(timeline.stackFrames));
-    timeline.set(alarm, frame.due);
+    const alarm = newAlarm(ring, "requestAnimationFrame", here(loop.stackFrames));
+    loop.set(alarm, frame.due);
     frame.waiting++;
     frameIds.add(id, remove);
     return id;

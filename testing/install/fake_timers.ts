@@ -1,11 +1,11 @@
-// The host's timer functions, on a fake timeline.
+// The host's timer functions, on a fake clock.
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import { checkFunction } from "../../internal/helpers/check.ts";
-import { TIMES_OUT_AS_NODE } from "../clock/deno_versions.ts";
+import { timesOutAsNode } from "../clock/deno_versions.ts";
 import { here } from "../clock/origin.ts";
 import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
-import { newAlarm, type Timeline } from "../clock/timeline.ts";
+import { type FakeLoop, newAlarm } from "../clock/fake_loop.ts";
 import { clearAdopted } from "./deno_handles.ts";
 import { Timeout } from "./fake_timeout.ts";
 import { HostTimer, timerIds } from "./host_timer.ts";
@@ -15,21 +15,21 @@ import { sleeperOn, tickerOn } from "./timer_promises.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
 
-type Setter = (timeline: Timeline, kind: "setTimeout" | "setInterval") => Imitation;
+type Setter = (loop: FakeLoop, kind: "setTimeout" | "setInterval") => Imitation;
 
 /** Node's handles are objects, and a callback gets its handle as `this`. */
-const nodeSetter: Setter = (timeline, kind) => (real) => (callback, ms, ...args) => {
+const nodeSetter: Setter = (loop, kind) => (real) => (callback, ms, ...args) => {
   if (typeof callback !== "function") return real(callback); // throws
-  const origin = here(timeline.stackFrames);
-  return new Timeout(new HostTimer(timeline, kind, origin, callback as HostFunction, ms, args));
+  const origin = here(loop.stackFrames);
+  return new Timeout(new HostTimer(loop, kind, origin, callback as HostFunction, ms, args));
 };
 
 /** The web's handles are numbers, and it takes a delay modulo 2^32. */
-const webSetter: Setter = (timeline, kind) => () => (callback, ms, ...args) => {
+const webSetter: Setter = (loop, kind) => () => (callback, ms, ...args) => {
   const checked = checkFunction("callback", callback as HostFunction);
   const wrapped = (ms as number) | 0;
-  const origin = here(timeline.stackFrames);
-  return new HostTimer(timeline, kind, origin, checked, wrapped > 0 ? wrapped : ms, args).takeId();
+  const origin = here(loop.stackFrames);
+  return new HostTimer(loop, kind, origin, checked, wrapped > 0 ? wrapped : ms, args).takeId();
 };
 
 const clearer: Imitation = (real) => (handle) => {
@@ -39,19 +39,19 @@ const clearer: Imitation = (real) => (handle) => {
   else if (!clearAdopted(handle)) real(handle);
 };
 
-function replaceOn(target: object, setter: Setter, timeline: Timeline, patches: Patches): void {
+function replaceOn(target: object, setter: Setter, loop: FakeLoop, patches: Patches): void {
   const properties = { [PROMISIFY]: sleeperOn(target) };
-  patches.imitate(target, "setTimeout", setter(timeline, "setTimeout"), properties);
-  patches.imitate(target, "setInterval", setter(timeline, "setInterval"));
+  patches.imitate(target, "setTimeout", setter(loop, "setTimeout"), properties);
+  patches.imitate(target, "setInterval", setter(loop, "setInterval"));
   patches.imitate(target, "clearTimeout", clearer);
   patches.imitate(target, "clearInterval", clearer);
   patches.onUndo(() => timerIds.endInstall());
 }
 
-export function fakeGlobalTimers(timeline: Timeline, patches: Patches): void {
-  replaceOn(globalThis, hasNodeTimers() ? nodeSetter : webSetter, timeline, patches);
+export function fakeGlobalTimers(loop: FakeLoop, patches: Patches): void {
+  replaceOn(globalThis, hasNodeTimers() ? nodeSetter : webSetter, loop, patches);
 
-  const message = hasNodeTimers() || TIMES_OUT_AS_NODE
+  const message = hasNodeTimers() || timesOutAsNode()
     ? "The operation was aborted due to timeout"
     : "Signal timed out.";
   patches.imitate(AbortSignal, "timeout", (real) => (...args) => {
@@ -62,14 +62,14 @@ export function fakeGlobalTimers(timeline: Timeline, patches: Patches): void {
       controller.abort(new DOMException(message, "TimeoutError"));
       return true;
     };
-    const alarm = newAlarm(ring, "AbortSignal.timeout", here(timeline.stackFrames));
-    timeline.set(alarm, timeline.now + ms);
+    const alarm = newAlarm(ring, "AbortSignal.timeout", here(loop.stackFrames));
+    loop.set(alarm, loop.now + ms);
     return controller.signal;
   });
 }
 
 /** The objects of `node:timers` and `node:timers/promises`. */
-export function fakeTimersModule(timeline: Timeline, patches: Patches): void {
+export function fakeTimersModule(loop: FakeLoop, patches: Patches): void {
   const module = builtin<object>("timers");
   const promises = builtin<{ scheduler?: object }>("timers/promises");
   if (!module) return;
@@ -78,7 +78,7 @@ export function fakeTimersModule(timeline: Timeline, patches: Patches): void {
     const isGetter = Object.getOwnPropertyDescriptor(globalThis, name)?.get !== undefined;
     if (isGetter) patches.set(globalThis, name, Reflect.get(globalThis, name));
   }
-  replaceOn(module, nodeSetter, timeline, patches);
+  replaceOn(module, nodeSetter, loop, patches);
 
   const sleep = sleeperOn(module);
   const wait: Imitation = () => (ms, options) => sleep(ms, undefined, options);

@@ -5,7 +5,7 @@ import { builtin } from "../../internal/helpers/builtins.ts";
 import type { Holds } from "../clock/holds.ts";
 import { MAX_IMMEDIATES } from "../clock/immediate_queue.ts";
 import type { HostFunction } from "../clock/real.ts";
-import type { Timeline } from "../clock/timeline.ts";
+import type { FakeLoop } from "../clock/fake_loop.ts";
 import type { Patches } from "./patches.ts";
 import type { Imitation } from "./stand_ins.ts";
 
@@ -41,13 +41,13 @@ export function holdWork(holds: Holds, patches: Patches): void {
   }
 }
 
-export function holdImmediates(timeline: Timeline, holds: Holds, patches: Patches): void {
+export function holdImmediates(loop: FakeLoop, holds: Holds, patches: Patches): void {
   const ends = new WeakMap<object, () => void>();
   let instant = NaN;
   let count = 0;
   function begin(): () => void {
-    if (instant !== timeline.now) count = 0;
-    instant = timeline.now;
+    if (instant !== loop.now) count = 0;
+    instant = loop.now;
     return ++count > MAX_IMMEDIATES ? () => {} : holds.begin("setImmediate");
   }
   const set: Imitation = (real) => (callback, ...args) => {

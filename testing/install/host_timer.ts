@@ -1,9 +1,9 @@
 import type { InContext } from "../../internal/helpers/builtins.ts";
 import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
-import { REFRESH_TAKES_CONTEXT } from "../clock/deno_versions.ts";
+import { refreshTakesContext } from "../clock/deno_versions.ts";
 import type { Origin } from "../clock/origin.ts";
 import type { HostFunction } from "../clock/real.ts";
-import type { FakeAlarm, Timeline } from "../clock/timeline.ts";
+import type { FakeAlarm, FakeLoop } from "../clock/fake_loop.ts";
 import { type Listing, newListing } from "./deno_handles.ts";
 import { timerContext } from "./timer_context.ts";
 import { newId, TimerIds } from "./timer_ids.ts";
@@ -23,7 +23,7 @@ export class HostTimer implements FakeAlarm {
   index = -1;
   /** The callback's `this`. */
   receiver: unknown = globalThis;
-  readonly #timeline: Timeline;
+  readonly #loop: FakeLoop;
   readonly #callback: HostFunction;
   readonly #args: unknown[] | undefined;
   readonly #ms: number;
@@ -33,7 +33,7 @@ export class HostTimer implements FakeAlarm {
   #cleared = false;
 
   constructor(
-    timeline: Timeline,
+    loop: FakeLoop,
     kind: "setTimeout" | "setInterval",
     origin: Origin,
     callback: HostFunction,
@@ -42,7 +42,7 @@ export class HostTimer implements FakeAlarm {
   ) {
     this.kind = kind;
     this.origin = origin;
-    this.#timeline = timeline;
+    this.#loop = loop;
     this.#callback = callback;
     this.#args = args.length > 0 ? args : undefined;
     this.#ms = wholeMs(ms);
@@ -81,13 +81,13 @@ export class HostTimer implements FakeAlarm {
 
   refresh(): void {
     if (this.#cleared) return;
-    if (REFRESH_TAKES_CONTEXT) this.#inContext = timerContext();
+    if (refreshTakesContext()) this.#inContext = timerContext();
     this.#start();
   }
 
   clear(): void {
     this.#cleared = true;
-    this.#timeline.clear(this);
+    this.#loop.clear(this);
     this.#releaseId();
   }
 
@@ -101,10 +101,10 @@ export class HostTimer implements FakeAlarm {
   }
 
   #start(): void {
-    const { now, ringing, advancing } = this.#timeline;
+    const { now, ringing, advancing } = this.#loop;
     // A zero delay takes 1 ms while time is moving, so that a polling loop lets it move.
     const ms = this.#ms === 0 && (ringing || advancing) ? 1 : this.#ms;
-    this.#timeline.set(this, now + ms);
+    this.#loop.set(this, now + ms);
     if (this.#id !== undefined) timerIds.add(this.#id, this);
   }
 }

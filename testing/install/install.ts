@@ -5,7 +5,7 @@ import { disposable } from "../../internal/helpers/protocols.ts";
 import { hostClock, installClock, realHost } from "../../internal/host/seam.ts";
 import type { Holds } from "../clock/holds.ts";
 import { type HostFunction, really } from "../clock/real.ts";
-import type { Timeline } from "../clock/timeline.ts";
+import type { FakeLoop } from "../clock/fake_loop.ts";
 import { takeOverHandles } from "./deno_timers.ts";
 import { fakeDate } from "./fake_date.ts";
 import { fakeFrames } from "./fake_frames.ts";
@@ -49,7 +49,7 @@ export interface Installation extends Disposable {
 /** The parts of a fake clock. */
 interface Parts {
   clock: Clock;
-  timeline: Timeline;
+  loop: FakeLoop;
   holds: Holds;
 }
 
@@ -96,19 +96,19 @@ function checkGroups(options: InstallOptions): Set<Fake> {
   return new Set(fake.map((group) => checkChoice("each group in fake", group, GROUPS)));
 }
 
-function patchHost({ clock, timeline, holds }: Parts, groups: Set<Fake>, patches: Patches): void {
+function patchHost({ clock, loop, holds }: Parts, groups: Set<Fake>, patches: Patches): void {
   showCoreTheRealHost();
   patches.onUndo(realHost);
   const fake = { globals: groups.has("timers"), module: groups.has("node:timers") };
-  takeOverHandles(timeline, patches, fake);
-  if (fake.globals) fakeGlobalTimers(timeline, patches);
-  if (fake.module) fakeTimersModule(timeline, patches);
-  if (groups.has("frames")) fakeFrames(timeline, patches);
+  takeOverHandles(loop, patches, fake);
+  if (fake.globals) fakeGlobalTimers(loop, patches);
+  if (fake.module) fakeTimersModule(loop, patches);
+  if (groups.has("frames")) fakeFrames(loop, patches);
   if (groups.has("Date")) fakeDate(clock, patches);
   if (groups.has("performance")) fakePerformance(clock, patches);
   if (groups.has("hrtime")) fakeHrtime(clock, patches);
   if (groups.has("Temporal")) fakeTemporal(clock, patches);
-  holdImmediates(timeline, holds, patches);
+  holdImmediates(loop, holds, patches);
   holdWork(holds, patches);
   installClock(fake.globals ? clock : hostClock);
   patches.onUndo(() => installClock(undefined));

@@ -151,7 +151,7 @@ Deno.test("a failure lists its events in order, with times, labels and the user'
     delays: [{ timer: 0, ms: 15 }, { timer: 2, ms: 5 }],
   });
   assert.ok(error.message.includes(
-    '3 faults: the alarm for 20 rang 3 ms late; vary("save"), due at 0, was delayed by 5 ms; ' +
+    '3 faults: the setTimeout for 20 rang 3 ms late; vary("save"), due at 0, was delayed by 5 ms; ' +
       "setTimeout, due at 10, was delayed by 15 ms.",
   ));
   const [save, plain, load] = eventsIn(error);

@@ -6,10 +6,10 @@ import { describe, type Origin } from "./origin.ts";
 /** One alarm of a fake clock. */
 export interface FakeAlarm extends Timed {
   ring(): boolean;
-  /** `"alarm"`, or the host function that it stands for. Those are never early, and never double. */
+  /** `"alarm"`, or the function that it stands for, such as `"setTimeout"`. */
   readonly kind: string;
   readonly origin: Origin;
-  /** Which of the timeline's settings its last one was, from 0. */
+  /** The number of its last setting, by which a fault names it. */
   setting: number;
   setAt: number;
   /** The time that it was set for. `time` is later if it has been postponed. */
@@ -51,17 +51,26 @@ const MAX_IDLE_RINGS = 20_000_000;
  */
 export type Steps<T> = Generator<void, T>;
 
-/** Fake time and its alarms. */
-export class Timeline {
+/** The event loop of a fake clock: its time, its alarms, and the order in which they ring. */
+export class FakeLoop {
   now: number;
   /** How many frames of its stack each timer keeps. */
   stackFrames: number;
   /** Whether an async advance is under way, and so whether the caller is a continuation. */
   advancing = false;
-  /** Brings the time up to the first alarm and rings it. `explore` puts a faulty one here. */
+
+  // A search puts its own in place of these four.
+  /** Brings the time up to the first alarm and rings it. */
   deliver: (alarm: FakeAlarm) => boolean = (alarm) => this.ringAt(alarm.time, alarm);
+  /** Gives each setting its number. */
+  numberSetting: (alarm: FakeAlarm) => number = () => this.#settings++;
+  /** Called before each reading of the clock. */
+  onReading: (() => void) | undefined;
   /** Whether earlier alarms may ring between the parts of a ring. */
   interleaves = true;
+
+  /** One instant on both scales. */
+  #anchor: { now: number; wall: number };
   #current: Ring | undefined;
   /** The rings that have a part to come. */
   readonly #unfinished = new Map<FakeAlarm, Ring>();
@@ -71,9 +80,19 @@ export class Timeline {
   #lastRung: FakeAlarm | undefined;
   #settings = 0;
 
-  constructor(now: number, stackFrames: number) {
+  constructor(now: number, wall: number, stackFrames: number) {
     this.now = now;
+    this.#anchor = { now, wall };
     this.stackFrames = stackFrames;
+  }
+
+  /** The time since the Unix epoch. */
+  get wall(): number {
+    return this.#anchor.wall + (this.now - this.#anchor.now);
+  }
+
+  set wall(wall: number) {
+    this.#anchor = { now: this.now, wall };
   }
 
   /** Whether an alarm is ringing, and so whether the caller is a callback. */
@@ -98,9 +117,9 @@ export class Timeline {
 
   /** Sets an alarm, behind the others of its time. */
   set(alarm: FakeAlarm, time: number): void {
-    alarm.setting = this.#settings++;
     alarm.setAt = this.now;
     alarm.setFor = time;
+    alarm.setting = this.numberSetting(alarm);
     this.#alarms.set(alarm, time);
   }
 
@@ -214,21 +233,22 @@ export class Timeline {
   }
 
   /** Rings alarms up to `limit` until one runs a callback, and returns whether one did. */
-  ringUntilCallback(limit: number): boolean {
+  ringUntilCallback(limit: number, advice?: string): boolean {
     for (let rings = 0;; rings++) {
       const first = this.#alarms.first;
       if (!this.midRing && (first === undefined || first.time > limit)) return false;
-      this.checkChain(rings, MAX_IDLE_RINGS);
+      this.checkChain(rings, MAX_IDLE_RINGS, advice);
       if (this.step()) return true;
     }
   }
 
-  checkChain(rings: number, maxRings: number): void {
+  /** Throws after too many rings, with `advice` at the end of the message. */
+  checkChain(rings: number, maxRings: number, advice = ""): void {
     if (rings < maxRings) return;
     const culprits = new Set([this.#lastRung!, ...this.alarms.slice(0, 2)].map(describe));
     throw new Error(
       `FakeClock stopped an endless chain of timers (${[...culprits].join("; ")}) ` +
-        `after ${rings} wake-ups, at time ${this.now}`,
+        `after ${rings} wake-ups, at time ${this.now}${advice}`,
     );
   }
 
