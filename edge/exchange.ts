@@ -51,13 +51,14 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   #clientSignal: AbortSignal | undefined;
   #resolve!: (response: Response | Promise<Response>) => void;
 
-  constructor(request: Request, info: ServeInfo | undefined, route: Route) {
+  /** Starts the deadline, and throws as `Wheel.after` does. */
+  constructor(request: Request, info: ServeInfo | undefined, route: Route, ms: number) {
     this.request = request;
     this.info = info;
     this.#route = route;
     this.#mayUpgrade = mayUpgrade(request);
     if (this.#mayUpgrade) watchForUpgrade(request);
-    this.timer = route.wheel.timer<Exchange>(fired, this);
+    this.timer = route.wheel.after<Exchange>(ms, fired, this);
     this.response = new Promise((resolve) => this.#resolve = resolve);
   }
 

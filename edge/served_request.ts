@@ -15,6 +15,8 @@ export interface RequestRecord {
   _wantsUpgrade?(...args: unknown[]): { response?: Response } | undefined;
 }
 
+type Records = Record<symbol, RequestRecord | undefined>;
+
 let recordKey: symbol | undefined;
 let upgradedKey: symbol | undefined;
 
@@ -81,7 +83,7 @@ function asksForUpgrade(request: Request): boolean {
 /** `undefined` if the request has no record that tells. */
 function upgradedOnRecord(request: Request): boolean | undefined {
   const record = recordOf(request);
-  if (record === undefined) return undefined;
+  if (record?._wantsUpgrade === undefined) return undefined; // the request is not a server's own
   upgradedKey ??= symbolOf(Object.getPrototypeOf(record) ?? record, "_upgraded");
   const upgraded = upgradedKey && record[upgradedKey];
   // Before Deno 2.5.2, it is a function once the request is upgraded.
@@ -92,7 +94,7 @@ function upgradedOnRecord(request: Request): boolean | undefined {
 /** `undefined` if the request has none. */
 export function recordOf(request: Request): RequestRecord | undefined {
   recordKey ??= symbolOf(request, "request");
-  return recordKey && Object(request)[recordKey];
+  return recordKey && (request as unknown as Records | undefined)?.[recordKey];
 }
 
 function symbolOf(object: object, description: string): symbol | undefined {

@@ -89,9 +89,14 @@ export function withTimeout<Info = any>(
       pendingRequests.addRefused(request, serveInfo, refusal);
       return refusal;
     }
-    const exchange = new Exchange(request, serveInfo, route);
+    let exchange: Exchange;
     try {
-      exchange.timer.reset(typeof ms === "function" ? ms(request) : ms);
+      exchange = new Exchange(
+        request,
+        serveInfo,
+        route,
+        typeof ms === "function" ? ms(request) : ms,
+      );
     } catch (error) {
       return withoutDeadline(request, error);
     }
