@@ -8,23 +8,33 @@ import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
 export type Ending = FireReason | "abort";
 export type Cause = Ending;
 
+/** Is told of the end. One function can serve many countdowns, by reading their `data`. */
+type OnEnd<T> = (ending: Ending, countdown: Countdown<T>) => unknown;
+
 /** A timer in a race with a signal. Whichever comes first, both are let go and `onEnd` is called. */
-export class Countdown implements AbortWatcher {
+export class Countdown<T = undefined> implements AbortWatcher {
   readonly wheel: Wheel;
-  readonly timer: Timer<Countdown>;
   signal: AbortSignal | undefined;
-  readonly #onEnd: (cause: Cause) => unknown;
+  readonly data: T;
+  readonly #onEnd: OnEnd<T>;
+  readonly #callback: typeof fired;
+  #timer: Timer<Ender> | undefined;
 
   /** A timeout gives up on other work, and so waits for that work's microtasks after a stall. */
-  constructor(options: WaitOptions, onEnd: (cause: Cause) => unknown, kind?: "timeout") {
+  constructor(options: WaitOptions, onEnd: OnEnd<T>, kind?: "wait" | "timeout", data?: T) {
     this.wheel = wheelIn(options);
     this.signal = signalIn(options);
-    this.timer = this.wheel.timer<Countdown>(kind === "timeout" ? timedOut : fired, this);
+    this.data = data as T; // it may be left out for the sake of T = undefined
     this.#onEnd = onEnd;
+    this.#callback = kind === "timeout" ? timedOut : fired;
+  }
+
+  get timer(): Timer<unknown> {
+    return this.#timer ??= this.wheel.timer<Ender>(this.#callback, this);
   }
 
   /** What would end the countdown as soon as it started. */
-  get obstacle(): Cause | undefined {
+  get obstacle(): Ending | undefined {
     return this.signal?.aborted ? "abort" : this.wheel.closed ? "shutdown" : undefined;
   }
 
@@ -35,7 +45,7 @@ export class Countdown implements AbortWatcher {
       this.end(obstacle);
       return false;
     }
-    const wasPending = ms !== null && this.timer.reset(ms);
+    const wasPending = ms !== null && this.#startTimer(ms);
     if (this.signal && !wasPending) watchAbort(this.signal, this);
     return wasPending;
   }
@@ -43,13 +53,13 @@ export class Countdown implements AbortWatcher {
   /** Lets go without calling `onEnd`. Returns whether the timer was pending. */
   stop(): boolean {
     if (this.signal) unwatchAbort(this.signal, this);
-    return this.timer.stop();
+    return this.#timer !== undefined && this.#timer.stop();
   }
 
   /** Returns what `onEnd` returns. */
-  end(cause: Cause): unknown {
+  end(ending: Ending): unknown {
     this.stop();
-    return this.#onEnd(cause);
+    return this.#onEnd(ending, this);
   }
 
   aborted(): void {
@@ -57,12 +67,20 @@ export class Countdown implements AbortWatcher {
   }
 
   /** What to reject or abort with. */
-  reasonFor(cause: Cause): unknown {
-    return cause === "abort" ? this.signal!.reason : errorFor(cause);
+  reasonFor(ending: Ending): unknown {
+    return ending === "abort" ? this.signal!.reason : errorFor(ending);
+  }
+
+  #startTimer(ms: number): boolean {
+    if (this.#timer !== undefined) return this.#timer.reset(ms);
+    this.#timer = this.wheel.after<Ender>(ms, this.#callback, this);
+    return false;
   }
 }
 
-function fired(timer: Timer<Countdown>, reason: FireReason): unknown {
+type Ender = Pick<Countdown, "end">;
+
+function fired(timer: Timer<Ender>, reason: FireReason): unknown {
   return timer.data.end(reason);
 }
 

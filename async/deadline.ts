@@ -1,5 +1,5 @@
 import { refuse } from "../internal/helpers/check.ts";
-import { type Cause, Countdown } from "./countdown.ts";
+import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
 /**
@@ -24,49 +24,54 @@ export function deadline<T>(
   ms: number,
   options: WaitOptions = {},
 ): Promise<T> {
-  const race: Race<T> = { countdown: undefined, decide: undefined };
-  const decided = new Promise<Outcome<T>>((resolve) => {
-    race.decide = resolve;
+  return new Promise((resolve, reject) => {
+    const race: Race<T> = { resolve, reject, countdown: undefined };
     try {
-      const countdown: Countdown = new Countdown(options, (cause) => {
-        // A microtask later, so that a promise which settled just before still wins.
-        Promise.resolve().then(() => finish(race, { countdown, cause }));
-      }, "timeout");
-      race.countdown = countdown;
+      race.countdown = new Countdown(options, giveUp, "timeout", race);
       if (ms <= -1) refuse("ms", "at least 0", ms);
-      countdown.start(ms < Number.MAX_SAFE_INTEGER ? Number(ms) : null);
+      race.countdown.start(ms < Number.MAX_SAFE_INTEGER ? Number(ms) : null);
     } finally {
       enter(promise, race); // even with no wait, its rejection must not be an unhandled one
     }
   });
-  return decided.then(unwrap);
 }
-
-type Outcome<T> = { value: T } | { error: unknown } | { countdown: Countdown; cause: Cause };
 
 /** All that the awaited promise holds on to. It is emptied at the end, since that may live on. */
 interface Race<T> {
-  countdown: Countdown | undefined;
-  decide: ((outcome: Outcome<T>) => void) | undefined;
+  resolve: ((value: T) => void) | undefined;
+  reject: ((error: unknown) => void) | undefined;
+  countdown: Countdown<Race<T>> | undefined;
 }
 
 // A function of its own, so that these closures capture the race and nothing else.
 function enter<T>(promise: Promise<T>, race: Race<T>): void {
   Promise.resolve(promise).then(
-    (value) => finish(race, { value }),
-    (error) => finish(race, { error }),
+    (value) => {
+      race.resolve?.(value);
+      finish(race);
+    },
+    (error) => {
+      race.reject?.(error);
+      finish(race);
+    },
   );
 }
 
-function finish<T>(race: Race<T>, outcome: Outcome<T>): void {
-  race.countdown?.stop();
-  race.decide?.(outcome);
-  race.countdown = undefined;
-  race.decide = undefined;
+/**
+ * It waits for a microtask, so that a promise which settled just before still wins. An error that is
+ * made there also gets the stack of the functions that await the deadline.
+ */
+function giveUp<T>(ending: Ending, countdown: Countdown<Race<T>>): void {
+  const race = countdown.data;
+  Promise.resolve().then((): never => {
+    finish(race);
+    throw countdown.reasonFor(ending);
+  }).then(race.resolve, race.reject);
 }
 
-/** An error that is made in a promise reaction gets the stack of the functions that await it. */
-function unwrap<T>(outcome: Outcome<T>): T {
-  if ("value" in outcome) return outcome.value;
-  throw "error" in outcome ? outcome.error : outcome.countdown.reasonFor(outcome.cause);
+function finish<T>(race: Race<T>): void {
+  race.countdown?.stop();
+  race.resolve = undefined;
+  race.reject = undefined;
+  race.countdown = undefined;
 }

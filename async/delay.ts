@@ -1,4 +1,4 @@
-import { Countdown } from "./countdown.ts";
+import { Countdown, type Ending } from "./countdown.ts";
 import { closedLater } from "./errors.ts";
 import type { WaitOptions } from "./options.ts";
 
@@ -25,12 +25,20 @@ export interface DelayOptions extends WaitOptions {
  */
 export function delay(ms: number, options: DelayOptions = {}): Promise<void> {
   return new Promise((resolve, reject) => {
-    const countdown: Countdown = new Countdown(options, (cause) => {
-      if (cause === "due") resolve();
-      else if (cause === "abort") reject(countdown.reasonFor(cause));
-      else resolve(closedLater());
-    });
+    const countdown = new Countdown<Settlers>(options, settle, "wait", { resolve, reject });
     if (options.persistent === false) countdown.timer.unref();
     countdown.start(Number(ms) || 0);
   });
+}
+
+interface Settlers {
+  resolve(outcome: void | PromiseLike<void>): void;
+  reject(reason: unknown): void;
+}
+
+function settle(ending: Ending, countdown: Countdown<Settlers>): void {
+  const { resolve, reject } = countdown.data;
+  if (ending === "due") resolve();
+  else if (ending === "abort") reject(countdown.reasonFor(ending));
+  else resolve(closedLater());
 }

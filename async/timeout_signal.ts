@@ -1,6 +1,6 @@
 import { checkBoolean, checkDelay } from "../internal/helpers/check.ts";
 import { disposable } from "../internal/helpers/protocols.ts";
-import { Countdown } from "./countdown.ts";
+import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** Options for {@linkcode timeoutSignal}. */
@@ -47,11 +47,7 @@ export interface TimeoutSignal extends Disposable {
 export function timeoutSignal(ms: number, options: TimeoutSignalOptions = {}): TimeoutSignal {
   const controller = new AbortController();
   const { signal } = controller;
-  const countdown: Countdown = new Countdown(
-    options,
-    (cause) => controller.abort(countdown.reasonFor(cause)),
-    "timeout",
-  );
+  const countdown = new Countdown(options, abort, "timeout", controller);
   const stop = (): boolean => countdown.stop();
   const reset = (next = ms): boolean => {
     const wasPending = !signal.aborted && countdown.start(checkDelay("ms", next));
@@ -61,4 +57,8 @@ export function timeoutSignal(ms: number, options: TimeoutSignalOptions = {}): T
   if (!checkBoolean("persistent", options.persistent ?? true)) countdown.timer.unref();
   countdown.start(checkDelay("ms", ms));
   return disposable({ signal, reset, stop }, stop);
+}
+
+function abort(ending: Ending, countdown: Countdown<AbortController>): void {
+  countdown.data.abort(countdown.reasonFor(ending));
 }
