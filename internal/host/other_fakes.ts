@@ -2,7 +2,8 @@
 // clock and a host timer of its own. It then does whatever a `setTimeout` does under those fakes,
 // and nothing has to be known of them.
 
-import type { Clock } from "../../clock.ts";
+import type { Alarm, Clock } from "../../clock.ts";
+import { throwAll } from "../helpers/check.ts";
 import type { TimelineId } from "../helpers/marks.ts";
 import { type Handle, type Host, hostDelay, startHostTimer, stopHostTimer } from "./host.ts";
 
@@ -43,8 +44,51 @@ function isReserved(handle: Handle): boolean {
   return typeof handle === "number" && handle < RESERVED_IDS;
 }
 
-/** A clock for one timer, on the globals in `fakes`. Its alarm reaches them at once. */
-export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: TimelineId } {
+/** The shared timer that was started last, with the date at which it fires. */
+let lastShared: { date: number; callbacks: Set<() => void>; cancel(): void } | undefined;
+let isInSharedTimer = false;
+
+/**
+ * Like `startFakeTimer`, but timers that set themselves again for one date become one fake timer.
+ * A first timer joins no other, since the library may have dropped that one.
+ */
+function startSharedTimer(host: Host, callback: () => void, ms: number): () => void {
+  const date = host.wallNow() + ms;
+  if (!isInSharedTimer || lastShared?.date !== date || lastShared.callbacks.size === 0) {
+    const callbacks = new Set<() => void>();
+    lastShared = { date, callbacks, cancel: startFakeTimer(host, () => callAll(callbacks), ms) };
+  }
+  const { callbacks, cancel } = lastShared;
+  callbacks.add(callback);
+  return () => {
+    callbacks.delete(callback);
+    if (callbacks.size === 0) cancel();
+  };
+}
+
+function callAll(callbacks: Set<() => void>): void {
+  const errors: unknown[] = [];
+  isInSharedTimer = true;
+  for (const callback of callbacks) {
+    try {
+      callback();
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  isInSharedTimer = false;
+  throwAll(errors);
+}
+
+/** A clock for one timer. Its alarms reach the fakes at once. */
+export interface ClockOnFakes extends Clock {
+  readonly fakes: TimelineId;
+  /** An alarm that `isShared` may ring with others, and so has no place among those of its time. */
+  createAlarm(ring: () => boolean, isShared?: boolean): Alarm;
+}
+
+/** A new clock on the globals in `fakes`. */
+export function clockOnFakes(fakes: Host, real: Host): ClockOnFakes {
   if (lastFakes?.wallNow !== fakes.wallNow) {
     lastFakes = { isOtherFakes: true, wallNow: fakes.wallNow };
   }
@@ -56,7 +100,7 @@ export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: Timeline
     fakes: lastFakes,
     now,
     wallNow: fakes.wallNow,
-    createAlarm(ring: () => boolean) {
+    createAlarm(ring: () => boolean, isShared?: boolean): Alarm {
       let setFor = Infinity;
       let cancel: (() => void) | undefined;
       function set(time: number): void {
@@ -67,7 +111,7 @@ export function clockOnFakes(fakes: Host, real: Host): Clock & { fakes: Timeline
         if (time === Infinity) return;
         const ms = hostDelay(time - now());
         const end = now() + ms;
-        cancel = startFakeTimer(fakes, () => {
+        cancel = (isShared ? startSharedTimer : startFakeTimer)(fakes, () => {
           // A test may have set the date, so the timer is what says how much time has passed.
           if (!hasFakeNow || now() < end) correction = end - read();
           setFor = Infinity;

@@ -50,10 +50,8 @@ export class Slot<E extends Entry<E>> {
 /** A row of slots, with one bit for each that is occupied. */
 export class Level<E extends Entry<E>> {
   occupied = 0;
-  readonly slots: Slot<E>[] = Array.from(
-    { length: SLOTS_PER_LEVEL },
-    (_, index) => new Slot(this, 1 << index),
-  );
+  /** Each is made when it is first needed. */
+  readonly slots: Slot<E>[] = [];
 }
 
 /** Entries in order of tick, then of arrival. Adding and removing are O(1). */
@@ -195,7 +193,9 @@ export class Levels<E extends Entry<E>> {
   #slotIn(digits: number, cursor: number, depth: number): Slot<E> {
     const digit = ((31 - Math.clz32((digits ^ cursor) | 1)) / SLOT_BITS) | 0;
     while (this.rows.length <= depth + digit) this.rows.push(new Level());
-    return this.rows[depth + digit].slots[(digits >> (digit * SLOT_BITS)) & (SLOTS_PER_LEVEL - 1)];
+    const level = this.rows[depth + digit];
+    const index = (digits >> (digit * SLOT_BITS)) & (SLOTS_PER_LEVEL - 1);
+    return level.slots[index] ??= new Slot(level, 1 << index);
   }
 
   /** The slot for `tick`, marked as holding it. */

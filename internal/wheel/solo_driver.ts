@@ -1,18 +1,24 @@
 import type { Alarm } from "../../clock.ts";
 import type { Connection } from "../host/derived_clocks.ts";
+import type { ClockOnFakes } from "../host/other_fakes.ts";
 import { Driver, type Shared } from "./driver.ts";
+
+/** After its first look, each date looks at multiples of this. */
+const LOOK_GRID_MS = 30_000;
 
 /**
  * The driver of a single timer, under another library's fakes. The fake timer that it starts for the
  * due time is kept until then, since a newer one would lose its place among those of that instant.
- * So the looks at the wall clock have an alarm of their own.
+ * So the looks at the wall clock have an alarm of their own. All dates share its fake timer, since a
+ * library limits how many timers its "run all" may fire.
  */
 export class SoloDriver<W> extends Driver<W> {
-  readonly #lookAlarm: Alarm;
+  readonly #ring: () => boolean;
+  #lookAlarm: Alarm | undefined;
 
   constructor(shared: Shared<W>, connection: Connection, ring: () => boolean) {
     super(shared, connection);
-    this.#lookAlarm = this.timeline!.createAlarm(ring);
+    this.#ring = ring;
   }
 
   override wakeTick(): number {
@@ -21,7 +27,15 @@ export class SoloDriver<W> extends Driver<W> {
 
   /** It never lingers, since no other timer will come. */
   override updateAlarm(): boolean {
-    this.#lookAlarm.set(this.timeline!.now() + (this.wallWatch.nextLook - this.now()), false);
+    const clock = this.timeline as ClockOnFakes;
+    let untilLook = this.wallWatch.nextLook - this.now();
+    if (untilLook < Infinity) {
+      if (this.lastWakeup > -Infinity) {
+        untilLook -= Math.abs(clock.wallNow() + untilLook) % LOOK_GRID_MS;
+      }
+      this.#lookAlarm ??= clock.createAlarm(this.#ring, true);
+    }
+    this.#lookAlarm?.set(clock.now() + untilLook, false);
     return super.updateAlarm(false);
   }
 }
