@@ -3,7 +3,13 @@
 
 /** A stack that has been taken and not yet read. */
 export interface Origin {
-  readonly stack?: string;
+  /** It is a list once `askerOf` has read it, where the engine can give one. */
+  readonly stack?: string | CallSite[] | undefined;
+}
+
+/** One frame, as V8 gives it. */
+interface CallSite {
+  getFileName(): string | null | undefined;
 }
 
 /** Enough to reach the user's line from below the kit and a library. Each makes a timer dearer. */
@@ -11,7 +17,10 @@ export const STACK_FRAMES = 12;
 
 const NOWHERE: Origin = {};
 
-const V8Error = Error as { stackTraceLimit?: number };
+const V8Error = Error as unknown as {
+  stackTraceLimit?: number;
+  prepareStackTrace?: ((error: Origin, sites: CallSite[]) => unknown) | undefined;
+};
 
 /** The present stack, up to a number of frames. With 0 it costs nothing. */
 export function here(frames: number): Origin {
@@ -57,8 +66,26 @@ function isOfStdDelay(frame: string): boolean {
 }
 
 /** The innermost first. An error's stack begins with its message, which is no frame. */
-function allFramesOf({ stack = "" }: Origin): string[] {
-  return stack.split("\n").filter((line) => /(^\s+at |@).*:\d+\)?$/.test(line));
+function allFramesOf(origin: Origin): string[] {
+  const { stack = "" } = origin;
+  // A test runner may have its own way to write a stack, which follows source maps.
+  const text = typeof stack === "string"
+    ? stack
+    : V8Error.prepareStackTrace?.(origin, stack) ?? ["", ...stack].join("\n    at ");
+  return String(text).split("\n").filter((line) => /(^\s+at |@).*:\d+\)?$/.test(line));
+}
+
+/** Frames that may have no more than their file. The first few cost an eighth of the whole text. */
+function* briefFramesOf(origin: Origin): Generator<string> {
+  const { prepareStackTrace } = V8Error;
+  V8Error.prepareStackTrace = (_, sites) => sites;
+  const { stack } = origin;
+  V8Error.prepareStackTrace = prepareStackTrace;
+  if (!Array.isArray(stack)) return yield* allFramesOf(origin);
+  for (const site of stack) {
+    const file = site.getFileName();
+    if (file) yield `    at ${file}`;
+  }
 }
 
 /** The frames of a stack that are not of this package. */
@@ -84,11 +111,13 @@ export function tellingFramesOf(origin: Origin): string[] {
 
 /** Whose code asked for a wait or for the time. What only passes such a call on does not count. */
 export function askerOf(origin: Origin): "user" | "dependency" | "tickwheel" {
-  const passesOn = (frame: string): boolean =>
-    /^(testing\/|async\/delay\.|system_clock\.)/.test(ourPathOf(frame)) ||
-    isOfRuntime(frame) || isOfStdDelay(frame);
-  const asker = allFramesOf(origin).find((frame) => !passesOn(frame)) ?? "";
-  return ourPathOf(asker) ? "tickwheel" : isOfDependency(asker) ? "dependency" : "user";
+  for (const frame of briefFramesOf(origin)) {
+    const ourPath = ourPathOf(frame);
+    if (/^(testing\/|async\/delay\.|system_clock\.)/.test(ourPath)) continue;
+    if (isOfRuntime(frame) || isOfStdDelay(frame)) continue;
+    return ourPath ? "tickwheel" : isOfDependency(frame) ? "dependency" : "user";
+  }
+  return "user";
 }
 
 export function nameOf(kind: string): string {

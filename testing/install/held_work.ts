@@ -16,16 +16,31 @@ const FILES = "access appendFile chmod copyFile cp link lstat makeTempDir makeTe
   "mkdtemp readdir readFile readLink readlink readTextFile realPath realpath remove rename rm " +
   "rmdir stat symlink truncate unlink utime utimes writeFile writeTextFile";
 
-export function holdWork(holds: Holds, patches: Patches): void {
+let isWatching = false;
+/** Those of the install in force. */
+let holds: Holds | undefined;
+
+export function holdWork(holdsOfClock: Holds, patches: Patches): void {
+  watchWork(patches);
+  holds = holdsOfClock;
+  patches.onUndo(() => holds = undefined);
+}
+
+/** Puts the stand-ins in place, unless they are. With no install, they only pass their calls on. */
+export function watchWork(patches: Patches): void {
+  if (isWatching) return;
+  isWatching = true;
+  patches.onUndo(() => isWatching = false);
   const promised = (name: string): Imitation => (real) =>
     function (this: unknown, ...args) {
       const result = real.apply(this, args) as Promise<unknown>;
       // A stream that is being written out may be waiting for a timer.
-      return Symbol.asyncIterator in Object(args[1]) ? result : holds.during(result, name);
+      if (!holds || Symbol.asyncIterator in Object(args[1])) return result;
+      return holds.during(result, name);
     };
   const calledBack = (name: string): Imitation => (real) => (...args) => {
     const callback = args.at(-1);
-    if (typeof callback !== "function") return real(...args);
+    if (!holds || typeof callback !== "function") return real(...args);
     const end = holds.begin(name);
     return orEnd(end, () => real(...args.slice(0, -1), ending(end, callback as HostFunction)));
   };

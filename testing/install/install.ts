@@ -11,7 +11,7 @@ import { fakeDate } from "./fake_date.ts";
 import { fakeFrames } from "./fake_frames.ts";
 import { fakeHrtime, fakePerformance, fakeTemporal } from "./fake_readings.ts";
 import { fakeGlobalTimers, fakeTimersModule } from "./fake_timers.ts";
-import { holdImmediates, holdWork } from "./held_work.ts";
+import { holdImmediates, holdWork, watchWork } from "./held_work.ts";
 import { Patches } from "./patches.ts";
 
 /**
@@ -82,6 +82,14 @@ export function install(parts: Parts, options: InstallOptions): Installation {
   }
   const uninstall = (): void => patches.undo();
   return disposable({ uninstall }, uninstall);
+}
+
+/** Makes installs cheaper until the result is called, since they then share most of their patches. */
+export function expectManyInstalls(): () => void {
+  const patches = new Patches();
+  patches.onUndo(syncNamedImports);
+  watchWork(patches);
+  return () => patches.undo();
 }
 
 /** Ends the install of this clock, if it has one. */

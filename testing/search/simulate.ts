@@ -8,7 +8,7 @@ import {
 } from "../../internal/helpers/check.ts";
 import { randomNumbers } from "../clock/random.ts";
 import type { FakeClock } from "../fake_clock.ts";
-import type { InstallOptions } from "../install/install.ts";
+import { expectManyInstalls, type InstallOptions } from "../install/install.ts";
 import type { Choice, FaultKind } from "./history.ts";
 import { formatReplay, parseReplay } from "./replay.ts";
 import { report, summarize } from "./report.ts";
@@ -126,7 +126,9 @@ export async function simulate(
         substitutes,
       },
     };
-  const finding = await findFailure((clock) => clock.run(async () => await test(clock)), search);
+  const endInstalls = expectManyInstalls();
+  const finding = await findFailure((clock) => clock.run(async () => await test(clock)), search)
+    .finally(endInstalls);
   if (finding) {
     const { run, failure, verdict } = finding;
     const which = replay ? "in a replay" : `on run ${run} of ${runs}`;
