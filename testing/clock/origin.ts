@@ -3,13 +3,7 @@
 
 /** A stack that has been taken and not yet read. */
 export interface Origin {
-  /** It is a list once `askerOf` has read it, where the engine can give one. */
-  readonly stack?: string | CallSite[] | undefined;
-}
-
-/** One frame, as V8 gives it. */
-interface CallSite {
-  getFileName(): string | null | undefined;
+  readonly stack?: string;
 }
 
 /** Enough to reach the user's line from below the kit and a library. Each makes a timer dearer. */
@@ -19,7 +13,7 @@ const NOWHERE: Origin = {};
 
 const V8Error = Error as unknown as {
   stackTraceLimit?: number;
-  prepareStackTrace?: ((error: Origin, sites: CallSite[]) => unknown) | undefined;
+  prepareStackTrace?: ((error: Error, sites: unknown[]) => unknown) | undefined;
 };
 
 /** The present stack, up to a number of frames. With 0 it costs nothing. */
@@ -47,7 +41,7 @@ function ourPathOf(frame: string): string {
 }
 
 export function isOfRuntime(frame: string): boolean {
-  return /[( ](ext|node):/.test(frame);
+  return /[( ](ext|node):\S*$/.test(frame);
 }
 
 export function isOfNpm(frame: string): boolean {
@@ -66,26 +60,8 @@ function isOfStdDelay(frame: string): boolean {
 }
 
 /** The innermost first. An error's stack begins with its message, which is no frame. */
-function allFramesOf(origin: Origin): string[] {
-  const { stack = "" } = origin;
-  // A test runner may have its own way to write a stack, which follows source maps.
-  const text = typeof stack === "string"
-    ? stack
-    : V8Error.prepareStackTrace?.(origin, stack) ?? ["", ...stack].join("\n    at ");
-  return String(text).split("\n").filter((line) => /(^\s+at |@).*:\d+\)?$/.test(line));
-}
-
-/** Frames that may have no more than their file. The first few cost an eighth of the whole text. */
-function* briefFramesOf(origin: Origin): Generator<string> {
-  const { prepareStackTrace } = V8Error;
-  V8Error.prepareStackTrace = (_, sites) => sites;
-  const { stack } = origin;
-  V8Error.prepareStackTrace = prepareStackTrace;
-  if (!Array.isArray(stack)) return yield* allFramesOf(origin);
-  for (const site of stack) {
-    const file = site.getFileName();
-    if (file) yield `    at ${file}`;
-  }
+function allFramesOf({ stack = "" }: Origin): string[] {
+  return stack.split("\n").filter((line) => /(^\s+at |@).*:\d+\)?$/.test(line));
 }
 
 /** The frames of a stack that are not of this package. */
@@ -109,15 +85,42 @@ export function tellingFramesOf(origin: Origin): string[] {
   return frames.filter((frame, i) => i === 0 || !isOfDependency(frame));
 }
 
-/** Whose code asked for a wait or for the time. What only passes such a call on does not count. */
-export function askerOf(origin: Origin): "user" | "dependency" | "tickwheel" {
-  for (const frame of briefFramesOf(origin)) {
-    const ourPath = ourPathOf(frame);
-    if (/^(testing\/|async\/delay\.|system_clock\.)/.test(ourPath)) continue;
-    if (isOfRuntime(frame) || isOfStdDelay(frame)) continue;
-    return ourPath ? "tickwheel" : isOfDependency(frame) ? "dependency" : "user";
+export type Asker = "user" | "dependency" | "tickwheel";
+
+/** The kit, a runtime and a `delay` may all lie between the call and the code that asked. */
+const ASKER_FRAMES = 20;
+
+/**
+ * Whose code is asking for a wait or for the time. What only passes such a call on does not count.
+ * The stack is taken now, and read only if the result is called.
+ */
+export function askerHere(): () => Asker {
+  const origin = here(ASKER_FRAMES);
+  return () => {
+    for (const frame of briefFramesOf(origin)) {
+      const ourPath = ourPathOf(frame);
+      if (/^(testing\/|async\/delay\.|system_clock\.)/.test(ourPath)) continue;
+      if (isOfRuntime(frame) || isOfStdDelay(frame)) continue;
+      return ourPath ? "tickwheel" : isOfDependency(frame) ? "dependency" : "user";
+    }
+    return "user";
+  };
+}
+
+/**
+ * Frames with only their files, where the engine can give those. That costs an eighth of the text,
+ * and the stack can never be read as text afterwards.
+ */
+function* briefFramesOf(origin: Origin): Generator<string> {
+  const { prepareStackTrace } = V8Error;
+  V8Error.prepareStackTrace = (_, sites) => sites;
+  const stack: unknown = origin.stack;
+  V8Error.prepareStackTrace = prepareStackTrace;
+  if (!Array.isArray(stack)) return yield* allFramesOf(origin);
+  for (const site of stack) {
+    const file: string | undefined = site.getFileName();
+    if (file) yield `    at ${file}`;
   }
-  return "user";
 }
 
 export function nameOf(kind: string): string {

@@ -32,6 +32,8 @@ const GOLDEN_RATIO = 0.6180339887498949;
 /** What the runs so far have shown of a test. */
 export class Survey {
   hasTimers = false;
+  /** The highest number of a single wait. */
+  lastWait = 0;
   /** The delays that its timers have asked for. */
   readonly scales: number[] = [];
 
@@ -39,9 +41,10 @@ export class Survey {
     return Math.max(1, ...this.scales);
   }
 
-  noteTimer(askedMs: number | undefined): void {
+  noteTimer(setting: number, askedMs: number): void {
     this.hasTimers = true;
-    const isNew = askedMs !== undefined && askedMs > 0 && !this.scales.includes(askedMs);
+    if (!isRecurring(setting)) this.lastWait = Math.max(this.lastWait, setting);
+    const isNew = askedMs > 0 && !this.scales.includes(askedMs);
     if (isNew && this.scales.length < MAX_SCALES) this.scales.push(askedMs);
   }
 }

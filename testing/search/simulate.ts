@@ -47,7 +47,7 @@ export interface SimulateOptions {
 /** Where `performance.now()` starts. No host gives 0, and code may take 0 for "not yet". */
 const START_MS = 1000;
 /** Shrinking tries this many of a run's first waits, each as the only slow one. */
-const MAX_SUBSTITUTES = 64;
+const MAX_SUBSTITUTES = 200;
 
 const CLOCK_FAULTS: Record<"early" | "creep" | "jump", FaultKind[]> = {
   early: ["early"],
@@ -105,7 +105,7 @@ export async function simulate(
       clock: date === undefined ? { now: START_MS } : { now: START_MS, date },
       prepare(run: Run): () => void {
         run.clock.install({ fake });
-        const host = new SimulatedHost(run, chooser, slowdown, (ms) => survey.noteTimer(ms));
+        const host = new SimulatedHost(run, chooser, slowdown, survey.noteTimer.bind(survey));
         const restoreRandom = seedMathRandom(run, seed);
         return () => {
           host.end();
@@ -123,7 +123,7 @@ export async function simulate(
       next: () => conditions(...sampler.next()),
       shrinking: {
         listed: (seed, choices) => conditions(seed, listedChooser(choices, survey.longestMs)),
-        substitutes,
+        substitutes: (choices) => substitutes(choices, survey),
       },
     };
   const endInstalls = expectManyInstalls();
@@ -168,10 +168,9 @@ function seedMathRandom({ history }: Run, seed: number): () => void {
 }
 
 /** Dropping a fault may renumber the later waits. So waits that no fault names are tried too. */
-function substitutes(choices: Choice[]): Choice[] {
-  const last = Math.max(...choices.map(({ at }) => at));
+function substitutes(choices: Choice[], { lastWait }: Survey): Choice[] {
   const firstWaits = Array.from(
-    { length: Math.min(last / 2 + 1, MAX_SUBSTITUTES) },
+    { length: Math.min(lastWait / 2 + 1, MAX_SUBSTITUTES) },
     (_, i) => ({ kind: "slow" as const, at: 2 * i }),
   );
   return [...choices, ...firstWaits].map(({ kind, at }) => ({ kind, at, size: Infinity }));

@@ -4,7 +4,7 @@
 import { delayHook, type StartedDelay } from "../../internal/helpers/delay_hook.ts";
 import { timelineOf } from "../../internal/helpers/marks.ts";
 import type { FakeAlarm } from "../clock/fake_loop.ts";
-import { askerOf, here } from "../clock/origin.ts";
+import { type Asker, askerHere, here } from "../clock/origin.ts";
 import type { Choice, FaultKind, Wait } from "./history.ts";
 import { injectVary, type Run } from "./run.ts";
 
@@ -31,8 +31,8 @@ export interface Chooser {
   scaleMs(): number;
 }
 
-/** Told of each timer and `vary`, with its delay if that is one of the test's own making. */
-export type TimerListener = (askedMs: number | undefined) => void;
+/** Told of each timer and `vary`. Its delay is 0 unless that is of the test's own making. */
+export type TimerListener = (setting: number, askedMs: number) => void;
 
 /** Gives just these faults. One that is too large for what it strikes is cut down. */
 export function listedChooser(choices: Choice[], scaleMs: number): Chooser {
@@ -53,6 +53,7 @@ export function isRecurring(setting: number): boolean {
 }
 
 const HOST_TIMERS = ["setTimeout", "setInterval", "AbortSignal.timeout"];
+const DELAY = "delay()";
 const RECURRING = ["setInterval", "requestAnimationFrame", "alarm"];
 
 export class SimulatedHost {
@@ -62,6 +63,7 @@ export class SimulatedHost {
   readonly #onTimer: TimerListener;
   /** Single waits get even numbers and the rest odd ones, so that a heartbeat renumbers no reply. */
   readonly #nextNumbers = { single: 0, recurring: 1 };
+  readonly #askers = new WeakMap<Wait, () => Asker>();
   #readings = 0;
   /** When the last slow `delay` is due, and the least that any of those asked for. */
   #slowDelays = { until: -Infinity, askedMs: Infinity };
@@ -84,10 +86,12 @@ export class SimulatedHost {
   }
 
   #number(wait: Wait): number {
-    this.#onTimer(this.#servesSlowDelay(wait) ? undefined : askedMsOf(wait));
+    const mayBeSlow = HOST_TIMERS.includes(wait.kind) || wait.kind === DELAY;
+    if (mayBeSlow && !this.#askers.has(wait)) this.#askers.set(wait, askerHere());
     const series = RECURRING.includes(wait.kind) ? "recurring" : "single";
     const number = this.#nextNumbers[series];
     this.#nextNumbers[series] += 2;
+    this.#onTimer(number, this.#servesSlowDelay(wait) ? 0 : askedMsOf(wait));
     return number;
   }
 
@@ -118,7 +122,7 @@ export class SimulatedHost {
   /** Only the user's own waits are slow. Those of a dependency keep their order, as on a host. */
   #slownessOf(wait: Wait, limitMs = Infinity): number {
     return this.#choose("slow", wait, () => {
-      if (askerOf(wait.origin) !== "user") return 0;
+      if (this.#askers.get(wait)!() !== "user") return 0;
       return Math.min(this.#mostSlownessFor(askedMsOf(wait)), Math.floor(limitMs));
     });
   }
@@ -157,7 +161,7 @@ export class SimulatedHost {
     const askedMs = Math.max(ms, 0);
     const { now } = loop;
     const wait: Wait = {
-      kind: "delay()",
+      kind: DELAY,
       origin: here(loop.stackFrames),
       setting: -1,
       setAt: now,
@@ -191,11 +195,11 @@ export class SimulatedHost {
   /** Our own readings are not numbered, or a change in a wheel would break stored replays. */
   #beforeReading(): void {
     const { loop, history } = this.#run;
-    const origin = here(loop.stackFrames);
-    if (askerOf(origin) === "tickwheel") return;
+    if (askerHere()() === "tickwheel") return;
     const at = this.#readings++;
     const size = this.#chooser.choose({ kind: "creep", at, askedMs: 0, most: () => MAX_CREEP_MS });
     if (size === 0) return;
+    const origin = here(loop.stackFrames);
     history.strike({ kind: "creep", at, size }, { kind: "reading", origin }, loop.now);
     loop.reach(loop.now + size);
   }
