@@ -7,6 +7,7 @@ import type { Failure } from "./run.ts";
 /** What a failure is owed to. With `"state"`, the same run did not have the same outcome twice. */
 export type Verdict = "faults" | "faults and chance" | "state";
 
+const FAULTS_IN_A_SUMMARY = 20;
 /** The table shows this many slow waits, and as many other faults: the last ones. */
 const FAULTS_OF_A_KIND = 10;
 /** A mock's timers all have one line, so its callers are what tells them apart. */
@@ -18,8 +19,9 @@ export function summarize({ faults, start }: Failure, verdict: Verdict): string 
     return "The test keeps state between runs, or has chance of its own: the same faults gave " +
       "another outcome the second time, so this first failure is not shrunk";
   }
-  const parts = faults.map((fault) => describeFault(fault, start));
-  const count = `${parts.length} ${parts.length === 1 ? "fault" : "faults"}`;
+  const count = `${faults.length} ${faults.length === 1 ? "fault" : "faults"}`;
+  const parts = faults.slice(0, FAULTS_IN_A_SUMMARY).map((fault) => describeFault(fault, start));
+  if (parts.length < faults.length) parts.push("and more");
   if (verdict === "faults and chance") {
     parts.push("the numbers that random() gives under this seed matter");
   }

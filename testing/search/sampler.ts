@@ -23,8 +23,8 @@ const SLOW_HABITS: Habit[] = ["half", "one", "one", "alike", "half", "one", "non
 /** Each other kind draws one of these. */
 const OTHER_HABITS: Habit[] = ["none", "none", "none", "one", "one", "few", "half", "half"];
 
-/** With more, a long run would take long to shrink. */
-const MAX_FAULTS_OF_A_KIND = 32;
+/** Many faults take long to shrink. So the first runs have at most this many of a kind. */
+const FIRST_LIMIT = 32;
 const MAX_SCALES = 32;
 /** Steps of this size spread evenly over a circle, however many are taken. */
 const GOLDEN_RATIO = 0.6180339887498949;
@@ -103,7 +103,8 @@ export class Sampler {
   }
 
   #plan(name: string, habit: Habit, expected = 1): Series {
-    const series = { seen: 0, struck: 0, from: 0, odds: 0.5, limit: MAX_FAULTS_OF_A_KIND };
+    const limit = Math.max(FIRST_LIMIT, this.#runs ** 2);
+    const series = { seen: 0, struck: 0, from: 0, odds: 0.5, limit };
     switch (habit) {
       case "none":
         return { ...series, limit: 0 };
@@ -117,7 +118,7 @@ export class Sampler {
       case "alike":
         return { ...series, askedMs: this.#pick(this.#survey.scales) };
       case "half": {
-        const spare = Math.max(expected - 2 * MAX_FAULTS_OF_A_KIND, 0);
+        const spare = Math.max(expected - 2 * limit, 0);
         return { ...series, from: Math.floor(this.#random() * spare) };
       }
     }

@@ -21,6 +21,8 @@ export interface Shrinking {
   substitutes(choices: Choice[]): Choice[];
   /** Gives a later fault the number that it has once these are gone. */
   renumber?(later: Choice, dropped: Choice[]): Choice;
+  /** After this many runs, the faults that are left stay. Default: no limit. */
+  maxRuns?: number;
 }
 
 export interface Finding {
@@ -93,14 +95,18 @@ function signatureOf(cause: unknown): string {
 async function shrink(
   failure: Failure,
   attempt: (choices: Choice[]) => Promise<Failure | undefined>,
-  { substitutes, renumber = (later) => later }: Shrinking,
+  { substitutes, renumber = (later) => later, maxRuns = Infinity }: Shrinking,
 ): Promise<Failure> {
   const passed = new Set<string>();
+  let runs = 0;
   let changed = true;
 
   async function stillFails(choices: Choice[]): Promise<boolean> {
+    if (runs === maxRuns) return false;
     const key = choices.map(({ kind, at, size }) => [kind, at, size]).join();
-    const result = passed.has(key) ? undefined : await attempt(choices);
+    if (passed.has(key)) return false;
+    runs++;
+    const result = await attempt(choices);
     if (!result) {
       passed.add(key);
       return false;

@@ -48,6 +48,7 @@ export interface SimulateOptions {
 const START_MS = 1000;
 /** Shrinking tries this many of a run's first waits, each as the only slow one. */
 const MAX_SUBSTITUTES = 200;
+const MAX_SHRINKING_RUNS = 2000;
 
 const CLOCK_FAULTS: Record<"early" | "creep" | "jump", FaultKind[]> = {
   early: ["early"],
@@ -124,6 +125,7 @@ export async function simulate(
       shrinking: {
         listed: (seed, choices) => conditions(seed, listedChooser(choices, survey.longestMs)),
         substitutes: (choices) => substitutes(choices, survey),
+        maxRuns: MAX_SHRINKING_RUNS,
       },
     };
   const endInstalls = expectManyInstalls();

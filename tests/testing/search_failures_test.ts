@@ -171,3 +171,11 @@ Deno.test("simulate says when no fault is needed, and when the numbers matter", 
   const unlucky = await errorOf(simulate(() => assert.ok(Math.random() > 0.05)));
   assert.match(unlucky.message, /0 faults: the numbers that random\(\) gives/);
 });
+
+Deno.test("simulate finds and shrinks a race that comes after hundreds of other waits", async () => {
+  const error = await errorOf(simulate(async () => {
+    await Promise.all(Array.from({ length: 400 }, (_, i) => sleep(100 + i)));
+    assert.ok(await isInOrder());
+  }));
+  assert.match(error.message, / 1 fault: /);
+});
