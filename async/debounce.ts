@@ -2,9 +2,9 @@ import type { InContext } from "../internal/helpers/builtins.ts";
 import { Chains } from "../internal/helpers/chains.ts";
 import { checkDelay, checkFunction, isThenable, refuse } from "../internal/helpers/check.ts";
 import type { Timer } from "../mod.ts";
-import { type Cause, Countdown } from "./countdown.ts";
-import { reportLateCall } from "./late_calls.ts";
+import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
+import { addWork, removeWork, trackWork, type WaitingCall, workOn } from "./work.ts";
 
 /**
  * On a closed wheel a call takes no turn of the event loop, so an ordinary loop makes many in one.
@@ -37,6 +37,9 @@ export interface DebouncedFunction<T extends unknown[]> {
  * Wraps `fn` so that it is called once calls have paused for `ms`, with the last one's arguments.
  * An abort drops the waiting call. A firing shutdown flushes it, and on a closed wheel each call
  * goes straight through. If `fn` is async, its rejection goes to the wheel's `onError`.
+ *
+ * A stop by `shutdownOnSignal` flushes the waiting call while `options.wheel` is still open, and
+ * waits for each call that is running. Return the promise from `fn`, so that the stop can see it.
  *
  * @throws {RangeError} If `ms` is not a whole number of at least 0.
  * @throws {TypeError | RangeError} If an option is not valid.
@@ -72,56 +75,95 @@ export function debounce<T extends unknown[]>(
   const maxWaitMs = maxWaitTimer && checkDelay("maxWaitMs", options.maxWaitMs, wheel.maxDelayMs);
   countdown.signal?.throwIfAborted();
 
+  const work = workOn(wheel);
+  const waitingCall: WaitingCall = {
+    kind: "waiting call",
+    timer,
+    flush: flushForStop,
+    older: undefined,
+    newer: undefined,
+  };
   /** The arguments and the async context of the last call, while it is waiting. */
   let waitingArgs: T | undefined;
   let waitingContext: InContext | undefined;
+  /** The latest call, while it is running. */
+  let runningCall: Promise<unknown> | undefined;
   let chains: Chains | undefined;
   let inClosedCall = false;
 
-  /** Ends the wait, and returns the way to run something in the context of its last call. */
-  function takeWaiting(): (action: (args: T) => unknown) => unknown {
-    const args = waitingArgs!;
-    const context = waitingContext;
+  function dropWaiting(): void {
     waitingArgs = undefined;
     waitingContext = undefined;
     countdown.stop();
     maxWaitTimer?.stop();
-    return (action) => context ? context(() => action(args)) : action(args);
+    removeWork(work, waitingCall);
   }
 
-  function waitEnded(cause: Cause): unknown {
-    const inLastContext = takeWaiting();
-    if (cause === "abort") return;
-    return inLastContext((args) => {
+  /** Ends the wait, and runs `action` with the arguments and in the context of its last call. */
+  function takeWaiting(action: (args: T) => void): void {
+    const args = waitingArgs!;
+    const context = waitingContext;
+    dropWaiting();
+    if (context) context(() => action(args));
+    else action(args);
+  }
+
+  function waitEnded(ending: Ending): void {
+    if (ending === "abort") return dropWaiting();
+    takeWaiting((args) => {
       try {
-        return cause === "shutdown" ? callOnClosedWheel(args) : call(args);
+        if (ending === "shutdown") callOnClosedWheel(args);
+        else call(args);
       } catch (error) {
         if (!wheel.onError || !wheel.snapshot) throw error;
         // Here, since the timer has the context of the first call. If `onError` throws, that must
         // not go to the wheel, which would give it to `onError` again.
-        void new Promise(() => report(error));
+        trackWork(work, "debounced call", new Promise((resolve) => resolve(report(error))));
+      }
+    });
+  }
+
+  /** A save that a stop brings forward must not overtake the one before it. */
+  function flushForStop(): unknown {
+    if (runningCall) return runningCall.then(flushIfWaiting, flushIfWaiting);
+    flushIfWaiting();
+  }
+
+  function flushIfWaiting(): void {
+    if (!timer.pending) return;
+    takeWaiting((args) => {
+      try {
+        call(args);
+      } catch (error) {
+        report(error);
       }
     });
   }
 
   /** Whoever brought the call about, nobody awaits it, so a rejection goes to the wheel. */
-  function call(args: T): unknown {
+  function call(args: T): void {
     const result: unknown = fn.apply(debounced, args);
-    return wheel.onError && isThenable(result) ? Promise.resolve(result).catch(report) : result;
+    if (!isThenable(result)) return;
+    const running: Promise<unknown> = Promise.resolve(result).catch(report).finally(() => {
+      if (runningCall === running) runningCall = undefined;
+    });
+    runningCall = running;
+    trackWork(work, "debounced call", running);
   }
 
   function report(error: unknown): void {
-    wheel.onError!(error, timer);
+    if (!wheel.onError) throw error;
+    return wheel.onError(error, timer);
   }
 
   /** Nothing waits there, so a function that calls itself would never end. */
-  function callOnClosedWheel(args: T): unknown {
+  function callOnClosedWheel(args: T): void {
     chains ??= new Chains(MAX_CALLS_PER_TURN);
     const cause = !inClosedCall && chains.admit();
     if (!cause) return;
     inClosedCall = true;
     try {
-      return chains.run(cause, () => call(args));
+      chains.run(cause, () => call(args));
     } finally {
       inClosedCall = false;
     }
@@ -130,17 +172,16 @@ export function debounce<T extends unknown[]>(
   function debounced(...args: T): void {
     // An abort drops one call and no later ones, as in `@std/async`.
     if (countdown.signal?.aborted) {
-      takeWaiting();
+      dropWaiting();
       countdown.signal = undefined;
     }
     if (wheel.closed) {
-      takeWaiting();
-      const result = callOnClosedWheel(args);
-      if (isThenable(result)) reportLateCall(wheel, result);
-      return;
+      dropWaiting();
+      return callOnClosedWheel(args);
     }
     const context = wheel.snapshot?.call(undefined);
     const wasWaiting = countdown.start(ms);
+    if (waitingArgs === undefined) addWork(work, waitingCall);
     waitingArgs = args;
     waitingContext = context;
     if (!wasWaiting && maxWaitTimer) startMaxWait(maxWaitTimer);
@@ -151,14 +192,14 @@ export function debounce<T extends unknown[]>(
     try {
       maxWaitTimer.reset(maxWaitMs);
     } catch (error) {
-      takeWaiting();
+      dropWaiting();
       throw error;
     }
   }
 
-  debounced.clear = (): void => void takeWaiting();
+  debounced.clear = dropWaiting;
   debounced.flush = (): void => {
-    if (timer.pending) takeWaiting()(call);
+    if (timer.pending) takeWaiting(call);
   };
   debounced.pending = false;
   return Object.defineProperty(debounced, "pending", { get: () => timer.pending });

@@ -9,13 +9,27 @@
 
 import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watch.ts";
 import { errorFor } from "../async/errors.ts";
+import {
+  addWork,
+  type OpenRequest,
+  removeWork,
+  type Work,
+  type WorkList,
+  type WorkWatcher,
+} from "../async/work.ts";
 import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
-import { PANICS_ON_READ_WHILE_CLOSING } from "./deno_versions.ts";
-import { signalOf, type Watcher } from "./disconnect.ts";
-import type { PendingRequest, PendingRequests, ServeInfo } from "./pending_requests.ts";
-import { closingConnection, loggedFailure, type OnTimeout, timeoutResponse } from "./responses.ts";
-import { isClosed, isUpgraded, keepReadable, mayUpgrade } from "./served_request.ts";
+import { panicsOnReadWhileClosing } from "./deno.ts";
+import { signalOf } from "./disconnect.ts";
+import {
+  closingConnection,
+  discard,
+  discardLate,
+  loggedFailure,
+  type OnTimeout,
+  timeoutResponse,
+} from "./responses.ts";
+import { addressIn, isClosed, isUpgraded, keepReadable, mayUpgrade } from "./served_request.ts";
 import {
   acceptedUpgrade,
   forbidUpgrade,
@@ -30,48 +44,68 @@ const CLIENT_CLOSED_REQUEST = 499;
 /** What all the requests of one `withTimeout` have in common. */
 export interface Route {
   readonly wheel: Wheel;
-  readonly pendingRequests: PendingRequests;
+  readonly work: WorkList;
   readonly onTimeout: OnTimeout;
 }
 
-export class Exchange implements AbortWatcher, PendingRequest, Watcher {
+export class Exchange implements AbortWatcher, OpenRequest {
   readonly request: Request;
   /** `undefined` unless the request is known to come from `Deno.serve`. */
-  readonly info: ServeInfo | undefined;
+  readonly info: object | undefined;
   readonly controller: AbortController = new AbortController();
   readonly timer: Timer<Exchange>;
   readonly response: Promise<Response>;
-  watchTimer: Timer<Watcher> | void = undefined;
-  older: PendingRequest | undefined;
-  newer: PendingRequest | undefined;
+  watchTimer: Timer<Exchange> | void = undefined;
+  /** For a handler that goes on after an answer in its place, when Deno has closed the request. */
+  keptAddress: unknown;
+  older: Work | undefined;
+  newer: Work | undefined;
   readonly #route: Route;
   readonly #mayUpgrade: boolean;
   #state: "open" | "overdue" | "answered" = "open";
+  #ms: number;
   #overdueBy: FireReason = "due";
   #clientSignal: AbortSignal | undefined;
   #resolve!: (response: Response | Promise<Response>) => void;
 
   /** Starts the deadline, and throws as `Wheel.after` does. */
-  constructor(request: Request, info: ServeInfo | undefined, route: Route, ms: number) {
+  constructor(request: Request, info: object | undefined, route: Route, ms: number) {
     this.request = request;
     this.info = info;
     this.#route = route;
     this.#mayUpgrade = mayUpgrade(request);
     if (this.#mayUpgrade) watchForUpgrade(request);
     this.timer = route.wheel.after<Exchange>(ms, fired, this);
+    this.#ms = ms;
     this.response = new Promise((resolve) => this.#resolve = resolve);
+    if (info) addWork(route.work, this);
+  }
+
+  get kind(): "request" {
+    return "request";
   }
 
   get overdue(): boolean {
     return this.#state === "overdue";
   }
 
-  reset(ms?: number): boolean {
-    return this.timer.pending && this.timer.reset(ms);
+  /** A timer is due at a tick, which may be past the time that was asked for, and never before. */
+  get remainingMs(): number {
+    const { timer } = this;
+    if (!timer.pending) return 0;
+    // On a coarse wheel `deadline` may be an estimate, but the true one is never earlier.
+    return Math.max(Math.min(timer.deadline - this.#route.wheel.clock.now(), this.#ms), 0);
+  }
+
+  reset(ms: number = this.#ms): boolean {
+    if (!this.timer.pending) return false;
+    const wasPending = this.timer.reset(ms);
+    this.#ms = ms;
+    return wasPending;
   }
 
   returned(response: Response): void {
-    if (this.#state === "answered") return discard(response);
+    if (this.#state === "answered") return void discardLate(response, this.request, this.response);
     if (!this.#isUpgraded()) return this.#answer(response);
     if (response instanceof Response && response.status === SWITCHING_PROTOCOLS) {
       return this.#answer(acceptedUpgrade(response));
@@ -89,7 +123,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   watch(): void {
     // The handler's listeners may read the request after an outer answer. Keeping it readable costs
     // time, so that is left to `aborted` wherever it is safe there.
-    if (PANICS_ON_READ_WHILE_CLOSING) keepReadable(this.request);
+    if (panicsOnReadWhileClosing()) keepReadable(this.request);
     const signal = this.#clientSignal = signalOf(this.request);
     if (signal.aborted) this.#disconnected();
     else watchAbort(signal, this);
@@ -97,7 +131,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   /** The client's signal has aborted. */
   aborted(): void {
-    if (!PANICS_ON_READ_WHILE_CLOSING) keepReadable(this.request);
+    if (!panicsOnReadWhileClosing()) keepReadable(this.request);
     // Deno also aborts it in the middle of closing the request. Until that is over, the request
     // does not show an upgrade, and a read by one of the handler's listeners could panic.
     if (this.info || this.#mayUpgrade) queueMicrotask(() => this.#disconnected());
@@ -136,6 +170,7 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
 
   #answerInstead(response: Response | Promise<Response>): void {
     if (this.#mayUpgrade) forbidUpgrade(this.request);
+    this.keptAddress = addressIn(this.info);
     this.#answer(response);
   }
 
@@ -153,13 +188,16 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
     const safe = inPlaceOfUpgrade(response);
     if (safe) this.#resolve(safe);
     else discard(response);
-    this.#route.pendingRequests.delete(this);
+    removeWork(this.#route.work, this);
   }
 
   #answer(response: Response | Promise<Response>): void {
+    const { work } = this.#route;
     this.#close();
-    this.#resolve(response);
-    this.#route.pendingRequests.deleteAfter(this, response);
+    if (!this.info) return this.#resolve(response);
+    const answer = work.stops.some(closesConnections) ? closingConnection(response) : response;
+    this.#resolve(answer);
+    removeWhenAnswered(work, this, answer);
   }
 
   #close(): void {
@@ -170,12 +208,47 @@ export class Exchange implements AbortWatcher, PendingRequest, Watcher {
   }
 }
 
-const fired = markAsTimeout(({ data: exchange }: Timer<Exchange>, reason: FireReason): unknown => {
-  exchange.timedOut(reason);
-  // A stop waits for this, since `onTimeout` may be async. A rejection is the server's to report.
-  return reason === "shutdown" ? Promise.allSettled([exchange.response]) : undefined;
-});
+const fired = /* @__PURE__ */ markAsTimeout(
+  ({ data: exchange }: Timer<Exchange>, reason: FireReason): unknown => {
+    exchange.timedOut(reason);
+    // `onTimeout` may be async, and a stop that does not know the request waits for this instead.
+    if (reason === "shutdown" && !exchange.info) return Promise.allSettled([exchange.response]);
+  },
+);
 
-function discard(response: unknown): void {
-  if (response instanceof Response) response.body?.cancel().catch(() => {});
+/** Answers a request that may not begin, since the wheel is closed or a stop is under way. */
+export function turnAway(
+  request: Request,
+  info: object | undefined,
+  route: Route,
+): Promise<Response> {
+  const response = timeoutResponse(route.onTimeout, request, "shutdown");
+  if (!info) return Promise.resolve(response);
+  const answer = closingConnection(response);
+  const work: OpenRequest = {
+    kind: "request",
+    request,
+    info,
+    overdue: false,
+    older: undefined,
+    newer: undefined,
+  };
+  addWork(route.work, work);
+  removeWhenAnswered(route.work, work, answer);
+  return answer;
+}
+
+/** An async `onTimeout` may still be making the answer. */
+function removeWhenAnswered(
+  list: WorkList,
+  work: Work,
+  answer: Response | Promise<Response>,
+): void {
+  if (!(answer instanceof Promise)) return removeWork(list, work);
+  const remove = (): void => removeWork(list, work);
+  answer.then(remove, remove);
+}
+
+function closesConnections(stop: WorkWatcher): boolean {
+  return stop.closesConnections;
 }

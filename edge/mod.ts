@@ -1,6 +1,6 @@
 /**
  * Request deadlines and an orderly stop for `Deno.serve`, so that each request gets exactly one
- * response even when the instance is stopped.
+ * response, and work in flight is finished, even when the instance is stopped.
  *
  * @example
  * ```ts
@@ -23,4 +23,10 @@ export {
   type ShutdownOnSignalOptions,
   type SignalShutdown,
 } from "./shutdown_on_signal.ts";
-export { type HandlerContext, withTimeout, type WithTimeoutOptions } from "./with_timeout.ts";
+export { waitUntil, type WaitUntilOptions } from "./wait_until.ts";
+export {
+  type HandlerContext,
+  type RequestContext,
+  withTimeout,
+  type WithTimeoutOptions,
+} from "./with_timeout.ts";

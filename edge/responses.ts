@@ -1,8 +1,9 @@
-// The responses that `withTimeout` gives in a handler's place.
+// The responses that `withTimeout` gives in a handler's place, and what it does to the handler's own.
 
 import { isNamed } from "../async/errors.ts";
 import type { FireReason } from "../mod.ts";
-import { isClosed } from "./served_request.ts";
+import { isClosed, untilClosed } from "./served_request.ts";
+import { SWITCHING_PROTOCOLS } from "./upgrade.ts";
 
 export type OnTimeout = (request: Request, reason: FireReason) => Response | Promise<Response>;
 
@@ -31,6 +32,7 @@ export function withoutDeadline(request: Request, error: unknown): Promise<Respo
 export async function closingConnection(given: Response | Promise<Response>): Promise<Response> {
   const response = await given;
   if (!(response instanceof Response)) return response; // the server reports that
+  if (response.status === SWITCHING_PROTOCOLS) return response; // the socket needs the connection
   try {
     response.headers.set("connection", "close");
     return response;
@@ -61,4 +63,25 @@ export function timeoutResponse(
   } catch (error) {
     return Promise.reject(error).catch(recover);
   }
+}
+
+/** Frees what a response holds, such as a connection to an upstream. */
+export function discard(response: Response): void {
+  response.body?.cancel().catch(() => {});
+}
+
+/**
+ * Discards what a handler returned after `answer` had been given in its place. A framework may keep
+ * one response for each request, as Hono does in `c.res`. Then `late` may be the very response that
+ * is on its way to the server, so the server gets to take it first.
+ */
+export async function discardLate(
+  late: unknown,
+  request: Request,
+  answer: Promise<Response>,
+): Promise<void> {
+  if (!(late instanceof Response)) return;
+  const given = await answer.catch(() => undefined);
+  await untilClosed(request);
+  if (late.body !== given?.body) discard(late);
 }

@@ -11,6 +11,7 @@
 /** `InnerRequest` in Deno's ext/http/00_serve.ts. */
 export interface RequestRecord {
   [key: symbol]: unknown;
+  readonly completed?: unknown;
   header?(name: string): string | null;
   _wantsUpgrade?(...args: unknown[]): { response?: Response } | undefined;
 }
@@ -19,6 +20,34 @@ type Records = Record<symbol, RequestRecord | undefined>;
 
 let recordKey: symbol | undefined;
 let upgradedKey: symbol | undefined;
+
+/** `Deno.serve` is recognised by the second argument that it gives to a handler. */
+export function isServeInfo(info: unknown): info is object {
+  return typeof info === "object" && info !== null && "completed" in info;
+}
+
+/**
+ * The `completed` of a request's `info` or record: one promise for each request, which settles as
+ * Deno closes the request. Deno makes it at the first read, and then never settles it if that is late.
+ */
+export function completedOf(
+  holder: { completed?: unknown } | undefined,
+): Promise<unknown> | undefined {
+  try {
+    const completed = holder?.completed;
+    if (!(completed instanceof Promise)) return undefined;
+    completed.catch(() => {});
+    return completed;
+  } catch {
+    return undefined; // a framework's getter may have no `info` behind it
+  }
+}
+
+/** Resolves once the server has taken a response for the request, or at once if it cannot be told. */
+export async function untilClosed(request: Request): Promise<void> {
+  const record = recordOf(request);
+  if (record?._wantsUpgrade && !isClosed(request)) await completedOf(record)?.catch(() => {});
+}
 
 /** False if `Deno.upgradeWebSocket` is sure to refuse the request. Ask before the handler runs. */
 export function mayUpgrade(request: Request): boolean {
@@ -42,7 +71,7 @@ export function isClosed(request: Request): boolean {
 
 /**
  * Whether the request is open and has no host header, which HTTP/1.1 requires. Deno does not tell
- * the protocol, so an HTTP/2 request that has the header is missed, as docs/deploy.md says.
+ * the protocol, so an HTTP/2 request that has the header is missed, as docs/limits.md says.
  */
 export function isHttp2(request: Request): boolean {
   try {
@@ -69,6 +98,15 @@ export function keepReadable(request: Request): void {
     request.headers.forEach(() => {}); // Deno may fetch them only when they are listed
   } catch {
     // It is closed already.
+  }
+}
+
+/** The client's address, unless the request is closed. */
+export function addressIn(info: { remoteAddr?: unknown } | undefined): unknown {
+  try {
+    return info?.remoteAddr;
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,7 +1,7 @@
 // Once a handler has upgraded a request to a WebSocket, Deno stops the whole server if the request
 // gets any response but the upgrade's. See `mapToCallback` in Deno's ext/http/00_serve.ts.
 
-import { UPGRADE_WAITS_FOR_RESPONSE } from "./deno_versions.ts";
+import { upgradeWaitsForResponse } from "./deno.ts";
 import { recordOf, type RequestRecord } from "./served_request.ts";
 
 export const SWITCHING_PROTOCOLS = 101;
@@ -11,7 +11,7 @@ let sharedUpgradeResponse: Response | undefined;
 
 /** Has an upgrade of this request show the shared response, if that is needed and not yet known. */
 export function watchForUpgrade(request: Request): void {
-  if (UPGRADE_WAITS_FOR_RESPONSE || sharedUpgradeResponse !== undefined) return;
+  if (upgradeWaitsForResponse() || sharedUpgradeResponse !== undefined) return;
   const record = recordOf(request);
   if (record?._wantsUpgrade) record._wantsUpgrade = upgradeAndKeepResponse;
 }
@@ -54,6 +54,6 @@ function headersWithoutUpgrade(this: Request): Headers {
  * request can only be left unanswered, and the socket then never opens.
  */
 export function inPlaceOfUpgrade(response: Response): Response | undefined {
-  if (!UPGRADE_WAITS_FOR_RESPONSE) return undefined;
+  if (!upgradeWaitsForResponse()) return undefined;
   return Object.defineProperty(response, "status", { value: SWITCHING_PROTOCOLS });
 }

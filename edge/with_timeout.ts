@@ -1,17 +1,13 @@
 import { wheelIn } from "../async/options.ts";
+import { workOn } from "../async/work.ts";
 import { checkDelay, checkFunction } from "../internal/helpers/check.ts";
 import type { FireReason, Wheel } from "../mod.ts";
-import { planWatch } from "./disconnect.ts";
-import { Exchange, type Route } from "./exchange.ts";
-import { asServeInfo, pendingRequestsOn } from "./pending_requests.ts";
-import {
-  closingConnection,
-  defaultOnTimeout,
-  timeoutResponse,
-  withoutDeadline,
-} from "./responses.ts";
+import { watchAfter } from "./disconnect.ts";
+import { Exchange, type Route, turnAway } from "./exchange.ts";
+import { defaultOnTimeout, withoutDeadline } from "./responses.ts";
+import { isServeInfo } from "./served_request.ts";
 
-/** What a handler under {@linkcode withTimeout} gets beside its request. */
+/** The part of a {@linkcode RequestContext} that a spread copies, and that a test can build by hand. */
 export interface HandlerContext<Info> {
   /**
    * Aborts if the time runs out, the wheel shuts down or the client disconnects before the handler
@@ -28,17 +24,38 @@ export interface HandlerContext<Info> {
   reset(ms?: number): boolean;
 }
 
+/** What a handler under {@linkcode withTimeout} gets beside its request. */
+export interface RequestContext<Info> extends HandlerContext<Info> {
+  /**
+   * The time left until the deadline, as a budget for an upstream call. It follows `reset()`, and is
+   * never more than the delay that was asked for. The 504 does not come before this time has passed.
+   * It is 0 once the request has its answer. This is a getter, which a spread does not copy.
+   */
+  readonly remainingMs: number;
+  /**
+   * The `remoteAddr` of `info`, here because Hono's `getConnInfo` looks for it here. This is a getter,
+   * which a spread does not copy.
+   */
+  readonly remoteAddr: "remoteAddr" extends keyof Info ? Info["remoteAddr"] : undefined;
+}
+
 /** Options for {@linkcode withTimeout}. */
 export interface WithTimeoutOptions {
   /** How long the handler has, or a function that decides it for each request. */
   ms: number | ((request: Request) => number);
   /** The wheel that keeps the deadlines. Default: the shared one. */
   wheel?: Wheel;
-  /** Makes the response in the handler's place. Default: 504, or 503 at shutdown. */
+  /**
+   * Makes the response in the handler's place. The default is 504, or 503 at a shutdown. It may be
+   * async, and then has no deadline of its own. A stop waits for it as for a handler.
+   */
   onTimeout?: (request: Request, reason: FireReason) => Response | Promise<Response>;
   /**
-   * When to start watching for a disconnect, which is costly. With `Infinity`, a disconnect is never
-   * reported. Default: as late as loses none, and at most 50.
+   * How long a request runs before `withTimeout` watches for its client to disconnect. Watching is
+   * costly. Give 0 if abandoned work must stop at once, and `Infinity` never to watch.
+   *
+   * The default is 50 where Deno remembers an earlier disconnect, and 0 elsewhere. Deno does so from
+   * 2.8.3 on, over HTTP/1.1. Elsewhere, a number above 0 misses a client that leaves before then.
    */
   watchAfterMs?: number;
 }
@@ -48,8 +65,11 @@ export interface WithTimeoutOptions {
  * handler returns a response, not the streaming of its body. A late response has its body cancelled,
  * and a late rejection is ignored. A full or closed wheel gives 503 without calling the handler.
  *
- * @typeParam Info The type of the server's second argument. Where nothing names it, it is unchecked,
- * so that the handler can pass `info` on and the result can be given to any server.
+ * If you call the returned function yourself, pass the server's `info` as its second argument.
+ * Without `info`, a stop does not know of the request.
+ *
+ * @typeParam Info The type of the server's second argument, such as `Deno.ServeHandlerInfo`. If you
+ * leave it out and the server does not give it, `info` is not type-checked.
  * @throws {TypeError | RangeError} If an argument is not valid. The returned function rejects with
  * what the handler, `ms` or `onTimeout` throws.
  *
@@ -64,7 +84,17 @@ export interface WithTimeoutOptions {
  */
 // deno-lint-ignore no-explicit-any
 export function withTimeout<Info = any>(
+  handler: (request: Request, context: RequestContext<Info>) => Response | Promise<Response>,
+  options: WithTimeoutOptions,
+): (request: Request, info?: Info) => Promise<Response>;
+/** The signature that `Parameters` sees, whose handler a test can call with a context of its own. */
+// deno-lint-ignore no-explicit-any
+export function withTimeout<Info = any>(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
+  options: WithTimeoutOptions,
+): (request: Request, info?: Info) => Promise<Response>;
+export function withTimeout<Info>(
+  handler: (request: Request, context: RequestContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response> {
   const wheel = wheelIn(options);
@@ -72,22 +102,17 @@ export function withTimeout<Info = any>(
   checkFunction("handler", handler);
   checkFunction("onTimeout", onTimeout);
   if (typeof ms !== "function") checkDelay("ms", ms, wheel.maxDelayMs);
-  const startWatch = planWatch(
+  const startWatch = watchAfter(
     watchAfterMs === undefined ? watchAfterMs : checkDelay("watchAfterMs", watchAfterMs),
     wheel.clock,
   );
-  const pendingRequests = pendingRequestsOn(wheel);
-  const route: Route = { wheel, pendingRequests, onTimeout };
+  const route: Route = { wheel, work: workOn(wheel), onTimeout };
+  const { stops } = route.work;
 
   return (request, info) => {
-    const serveInfo = asServeInfo(info);
-    const served = serveInfo !== undefined;
-    if (wheel.closed || (served && pendingRequests.refuses(request, serveInfo))) {
-      const response = timeoutResponse(onTimeout, request, "shutdown");
-      if (!served) return Promise.resolve(response);
-      const refusal = closingConnection(response);
-      pendingRequests.addRefused(request, serveInfo, refusal);
-      return refusal;
+    const serveInfo = isServeInfo(info) ? info : undefined;
+    if (wheel.closed || (serveInfo && stops.some((stop) => stop.refuses(request, serveInfo)))) {
+      return turnAway(request, serveInfo, route);
     }
     let exchange: Exchange;
     try {
@@ -101,13 +126,9 @@ export function withTimeout<Info = any>(
       return withoutDeadline(request, error);
     }
     try {
-      if (served) pendingRequests.add(exchange);
-      exchange.watchTimer = startWatch(exchange, request, served);
-      const result = handler(request, {
-        signal: exchange.controller.signal,
-        info: info as Info, // it may be left out only by a caller whose handler has no use for it
-        reset: (ms) => exchange.reset(ms),
-      });
+      exchange.watchTimer = startWatch(exchange);
+      // `info` may be left out only by a caller whose handler has no use for it.
+      const result = handler(request, new Context(exchange, info as Info));
       Promise.resolve(result).then(
         (response) => exchange.returned(response),
         (error) => exchange.threw(error),
@@ -117,4 +138,29 @@ export function withTimeout<Info = any>(
     }
     return exchange.response;
   };
+}
+
+/** Users spread a context, so what can be an own property at no cost is one. */
+class Context<Info> implements RequestContext<Info> {
+  // `declare` keeps a field from starting as undefined, which spares V8 a store for each request.
+  declare signal: AbortSignal;
+  declare info: Info;
+  declare reset: (ms?: number) => boolean;
+  readonly #exchange: Exchange;
+
+  constructor(exchange: Exchange, info: Info) {
+    this.#exchange = exchange;
+    this.signal = exchange.controller.signal;
+    this.info = info;
+    this.reset = exchange.reset.bind(exchange);
+  }
+
+  get remainingMs(): number {
+    return this.#exchange.remainingMs;
+  }
+
+  get remoteAddr(): RequestContext<Info>["remoteAddr"] {
+    const address = this.#exchange.keptAddress ?? Object(this.info).remoteAddr;
+    return address as RequestContext<Info>["remoteAddr"];
+  }
 }

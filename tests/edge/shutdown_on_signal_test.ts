@@ -3,9 +3,9 @@ import { Wheel } from "@tickwheel/tickwheel";
 import { debounce, delay } from "@tickwheel/tickwheel/async";
 import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
-import { follow, HOUR, never, noop, setup, throwing } from "../support/setup.ts";
+import { follow, HOUR, never, noop, setup, spyController, throwing } from "../support/setup.ts";
 import { brief, setupTasks } from "../support/tasks.ts";
-import { captureErrorLog } from "./error_log.ts";
+import { captureErrorLog, captureWarnings } from "./error_log.ts";
 
 /** Puts a table in the place of the process's signals, on a platform that has only `available`. */
 function fakeSignals(available = ["SIGINT", "SIGTERM"]) {
@@ -48,6 +48,7 @@ for (
 
 Deno.test("tasks get the grace as their timeout, and the rest are unfinished", async () => {
   using signals = fakeSignals();
+  using _warned = captureWarnings();
   const { clock, wheel, tasks, job } = setupTasks();
   for (const ms of [50, HOUR]) tasks.after(0, job("work", ms));
   clock.advance(0);
@@ -81,11 +82,20 @@ Deno.test("a missing signal is skipped, and disposal stops the listening", () =>
   assert.deepEqual([signals.listeners.size, wheel.closed], [0, false]);
 });
 
+Deno.test("SIGINT still begins a stop that was given a signal", async () => {
+  using signals = fakeSignals();
+  const { clock, wheel } = setup(), { signal, listeners } = spyController();
+  const { finished } = shutdownOnSignal({ wheel, signal });
+  signals.send("SIGINT");
+  await clock.run(() => finished);
+  assert.deepEqual([wheel.closed, signals.listeners.size, listeners.size], [true, 0, 0]);
+});
+
 Deno.test("bad options are refused by name", () => {
   for (
     const options of [{ wheel: undefined }, { server: {} }, { tasks: 1 }, { graceMs: NaN }, {
       delayMs: "1",
-    }]
+    }, { signal: new AbortController() }]
   ) {
     const call = () => shutdownOnSignal({ wheel: new Wheel(), ...options });
     assert.throws(call, new RegExp(`Error: ${Object.keys(options)}`));
@@ -94,6 +104,7 @@ Deno.test("bad options are refused by name", () => {
 
 Deno.test("a stop waits for delayMs, then drains the server, the tasks and the wheel", async () => {
   using signals = fakeSignals();
+  using _warned = captureWarnings();
   const { clock, wheel, tasks, log, job } = setupTasks();
   const server = { shutdown: () => job("server", 30)({}).then(() => tasks.after(HOUR, never)) };
   tasks.after(210, job("task", HOUR));
@@ -208,26 +219,6 @@ Deno.test("with no server, new requests are still refused while the tasks drain"
   await clock.run(() => finished);
 });
 
-for (const [saveMs, expected] of [[20, ["saved@20", "finished@20"]], [HOUR, ["finished@500"]]]) {
-  Deno.test(`a debounced save of ${saveMs} ms has the last half second to end`, async () => {
-    using signals = fakeSignals();
-    const { clock, wheel, log } = setupTasks();
-    const save = debounce(
-      async () => {
-        await delay(saveMs, { wheel: new Wheel({ clock }) });
-        log.push(`saved@${clock.now()}`);
-      },
-      1000,
-      { wheel },
-    );
-    const { finished } = shutdownOnSignal({ wheel, server: { shutdown: noop } });
-    save();
-    signals.send("SIGTERM");
-    await clock.run(() => finished);
-    assert.deepEqual([...log, `finished@${clock.now()}`], expected);
-  });
-}
-
 Deno.test("a flushed save that fails goes to onError, and the stop ends", async () => {
   using signals = fakeSignals();
   const errors = [];
@@ -293,13 +284,14 @@ Deno.test("with onError, that failure goes there and finished resolves", async (
 
 Deno.test("a save that fails after the stop has given up on it is logged", async () => {
   using signals = fakeSignals();
+  using _warned = captureWarnings();
   using logged = captureErrorLog();
   const { clock, saving, finished } = setupSaves();
   const outcome = follow(clock, finished);
-  saving(throwing("late"), 600)();
+  saving(throwing("late"), 4600)();
   signals.send("SIGTERM");
-  await clock.advanceAsync(1000);
-  assert.deepEqual([outcome.text, logged.errors], ["undefined@500", ["late"]]);
+  await clock.advanceAsync(5000);
+  assert.deepEqual([outcome.text, logged.errors], ["undefined@4500", ["late"]]);
 });
 
 for (

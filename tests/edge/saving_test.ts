@@ -1,0 +1,315 @@
+// What a stop does with debounced calls and `waitUntil`. Nothing of `Deno` is patched here, and its
+// sanitizers are on.
+
+import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
+import { Wheel } from "@tickwheel/tickwheel";
+import { debounce, delay, timeoutSignal } from "@tickwheel/tickwheel/async";
+import { shutdownOnSignal, waitUntil, withTimeout } from "@tickwheel/tickwheel/edge";
+import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { outputOf } from "../support/process.ts";
+import { follow, HOUR, never, noop, setup, spyController, throwing } from "../support/setup.ts";
+import { captureErrorLog, captureWarnings } from "./error_log.ts";
+
+const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: true, sanitizeResources: true });
+const gaveUpOn = (what) => [`tickwheel: the stop gave up on ${what}.`];
+
+/** `write(name, ms)` is I/O that logs its end. `stop()` gives the log, and then the warnings. */
+function service(wheelOptions) {
+  const { clock, wheel, log, note } = setup(wheelOptions), io = new Wheel({ clock });
+  const write = (name, ms, signal) => delay(ms, { wheel: io, signal }).then(() => note(name)());
+  async function stop(options) {
+    using warned = captureWarnings();
+    const signal = AbortSignal.abort(), server = { shutdown: noop };
+    await clock.run(() => shutdownOnSignal({ wheel, server, signal, ...options }).finished);
+    return [...log, `finished@${clock.now()}`, ...warned.warnings];
+  }
+  /** A write under a timeout on the wheel that is being stopped. */
+  async function guardedWrite(name, ms) {
+    using timeout = timeoutSignal(2000, { wheel });
+    await write(name, ms, timeout.signal);
+  }
+  return { clock, wheel, log, note, write, guardedWrite, stop };
+}
+
+test("an idle stop takes no time, and says nothing", async () => {
+  const { wheel, stop } = service();
+  assert.deepEqual(await stop({ tasks: new TaskScheduler({ wheel }) }), ["finished@0"]);
+});
+
+test("signal begins the stop when it aborts, and not after disposal", async () => {
+  for (const isDisposed of [false, true]) {
+    const { clock, wheel } = service(), controller = spyController();
+    const shutdown = shutdownOnSignal({ wheel, signal: controller.signal, delayMs: 30 });
+    const outcome = follow(clock, shutdown.finished);
+    await clock.advanceAsync(100);
+    if (isDisposed) shutdown[Symbol.dispose]();
+    controller.abort("SIGHUP");
+    assert.equal(shutdown.signal.reason?.name, isDisposed ? undefined : "AbortError");
+    await clock.advanceAsync(100);
+    const expected = isDisposed ? "pending" : "undefined@130";
+    assert.deepEqual([outcome.text, controller.listeners.size], [expected, 0]);
+  }
+});
+
+test("with a signal that has aborted, the server may still be made after the stop", async () => {
+  const { wheel, log, note } = service();
+  const options = { wheel, signal: AbortSignal.abort() };
+  const shutdown = shutdownOnSignal({ ...options, server: { shutdown: () => server.shutdown() } });
+  const server = { shutdown: note("server") };
+  assert.equal(shutdown.signal.aborted, true);
+  await shutdown.finished;
+  assert.deepEqual(log, ["server@0"]);
+});
+
+for (const begin of ["its timer", "maxWaitMs", "flush()"]) {
+  test(`a save that ${begin} began before the stop is waited for`, async () => {
+    const { clock, wheel, guardedWrite, stop } = service();
+    const maxWaitMs = begin === "maxWaitMs" ? 0 : undefined;
+    const save = debounce(guardedWrite, begin === "its timer" ? 0 : HOUR, { wheel, maxWaitMs });
+    save("saved", 200);
+    if (begin === "flush()") save.flush();
+    await clock.advanceAsync(50);
+    assert.deepEqual(await stop(), ["saved@200", "finished@200"]);
+  });
+}
+
+test("waiting saves are flushed in due order, after the server and the tasks, on an open wheel", async () => {
+  const { wheel, note, write, guardedWrite, stop } = service();
+  debounce(guardedWrite, 2 * HOUR, { wheel })("saved", 700);
+  debounce(note("second"), HOUR + 1, { wheel })();
+  debounce(note("first"), HOUR, { wheel })();
+  wheel.after(HOUR, note("timer"));
+  const server = { shutdown: () => write("server", 30) };
+  const tasks = { shutdown: () => write("tasks", 20) };
+  assert.deepEqual(
+    (await stop({ server, tasks })).join(),
+    "server@30,tasks@50,first@50,second@50,saved@750,timer@750 shutdown,finished@750",
+  );
+});
+
+test("a flushed save does not overtake the one that is running, nor wait for other work", async () => {
+  const { wheel, write, stop } = service();
+  const save = debounce(write, HOUR, { wheel });
+  save("old", 300);
+  save.flush();
+  save("new", 10);
+  waitUntil(write("other", 1000), { wheel });
+  assert.deepEqual(await stop(), ["old@300", "new@310", "other@1000", "finished@1000"]);
+});
+
+test("a save has the wheel open for a moment, though the server has used up the grace", async () => {
+  const { wheel, note, guardedWrite, stop } = service();
+  debounce(guardedWrite, HOUR, { wheel })("saved", 200);
+  wheel.after(HOUR, note("timer"));
+  assert.deepEqual(
+    await stop({ server: { shutdown: never } }),
+    ["saved@4200", "timer@4200 shutdown", "finished@4500"],
+  );
+});
+
+test("with no server or tasks, a save is flushed at once and timers get the grace", async () => {
+  const { wheel, note, guardedWrite, stop } = service();
+  debounce(guardedWrite, HOUR, { wheel })("saved", 700);
+  wheel.after(HOUR, note("timer")).unref();
+  assert.deepEqual(
+    await stop({ server: undefined }),
+    ["saved@700", "timer@4000 shutdown", "finished@4000"],
+  );
+});
+
+test("what the wheel's shutdown fires gets the rest of the grace, and then half a second", async () => {
+  const { wheel, write, stop } = service();
+  for (const ms of [700, 4499, 4501]) wheel.after(HOUR, () => write("saved", ms));
+  assert.deepEqual(
+    await stop(),
+    ["saved@700", "saved@4499", "finished@4500", ...gaveUpOn("1 timer callback")],
+  );
+});
+
+test("work may hand on more work of any kind, however many microtasks later", async () => {
+  const { wheel, write, guardedWrite, stop } = service();
+  const tasks = new TaskScheduler({ wheel });
+  const save = debounce(guardedWrite, HOUR, { wheel });
+  const first = write("first", 100).then(() => tasks.after(HOUR, noop));
+  waitUntil(first, { wheel });
+  first.then(async () => {
+    for (let hop = 0; hop < 100; hop++) await null;
+    waitUntil(write("second", 2500).then(() => save("third", 100)), { wheel });
+  });
+  const expected = ["first@100", "second@2600", "third@2700", "finished@2700"];
+  assert.deepEqual(await stop({ tasks }), expected);
+  assert.equal((await tasks.shutdown()).unfinished.length, 1);
+});
+
+test("work that hangs leaves the tasks and the saves half of the grace", async () => {
+  const { wheel, guardedWrite, stop } = service();
+  waitUntil(never(), { wheel });
+  debounce(guardedWrite, HOUR, { wheel })("saved", 700);
+  assert.deepEqual(
+    await stop({ tasks: new TaskScheduler({ wheel }) }),
+    ["saved@2700", "finished@4500", ...gaveUpOn("1 waitUntil promise")],
+  );
+});
+
+test("a debounced function that keeps calling itself does not hold a stop", async () => {
+  for (const again of [(poll) => poll(), (poll) => Promise.resolve().then(poll)]) {
+    const { wheel, stop } = service();
+    const poll = debounce(() => again(poll), HOUR, { wheel });
+    poll();
+    assert.deepEqual(await stop(), ["finished@0"]);
+  }
+});
+
+test("an endless grace ends with the work", async () => {
+  const { wheel, write, stop } = service();
+  waitUntil(write("saved", HOUR), { wheel });
+  const options = { graceMs: Infinity, tasks: new TaskScheduler({ wheel }) };
+  assert.deepEqual(await stop(options), [`saved@${HOUR}`, `finished@${HOUR}`]);
+});
+
+test("one warning counts each kind of work that was given up, and each piece once", async () => {
+  const { clock, wheel, stop } = service(),
+    tasks = new TaskScheduler({ wheel, concurrency: 1, logLevel: "off" });
+  for (const ms of [0, 0, HOUR]) tasks.after(ms, never);
+  clock.advance(0);
+  const handler = withTimeout(never, { ms: HOUR, wheel, onTimeout: never });
+  handler(new Request("http://localhost/"), { completed: never() });
+  for (let count = 0; count < 3; count++) waitUntil(never(), { wheel });
+  const save = debounce(never, HOUR, { wheel });
+  save();
+  save.flush();
+  save();
+  wheel.after(HOUR, never);
+  const what = "2 tasks, 1 request, 3 waitUntil promises, 2 debounced calls, 1 timer callback";
+  assert.deepEqual(await stop({ tasks }), ["finished@4500", ...gaveUpOn(what)]);
+});
+
+test("a stop covers the shared wheel, where it counts a waiting call, and no other wheel", async () => {
+  const { clock, write, stop } = service();
+  using _installed = clock.install();
+  waitUntil(write("shared", 100));
+  waitUntil(write("other", 900), { wheel: new Wheel({ clock }) });
+  const [running, waiting] = [debounce(write, HOUR), debounce(write, HOUR)];
+  running("running", 200);
+  running.flush();
+  waiting("waiting", 0);
+  assert.deepEqual(
+    await stop(),
+    ["shared@100", "running@200", "finished@200", ...gaveUpOn("1 debounced call")],
+  );
+  waiting.clear();
+});
+
+test("a call that was cleared, aborted or cancelled is neither made nor counted", async () => {
+  for (const drop of ["clear", "abort", "cancel"]) {
+    const { wheel, write, stop } = service(), controller = new AbortController();
+    const save = debounce(write, HOUR, { wheel, signal: controller.signal });
+    save("saved", 0);
+    if (drop === "clear") save.clear();
+    else if (drop === "abort") controller.abort();
+    else wheel.shutdown({ pending: "cancel" });
+    assert.deepEqual(await stop(), ["finished@0"]);
+  }
+});
+
+test("a flushed save that throws harms no other, and has the context of its last call", async () => {
+  const storage = new AsyncLocalStorage(), seen = [];
+  const onError = (error) => seen.push(`${error} in ${storage.getStore()}`);
+  for (const options of [{}, { onError, snapshot: AsyncLocalStorage.snapshot }]) {
+    const { wheel, log, write, stop } = service(options);
+    storage.run("request", debounce(throwing("boom"), HOUR, { wheel }));
+    debounce(write, HOUR, { wheel })("saved", 10);
+    await stop().catch((error) => seen.push(`${error} from finished`));
+    assert.deepEqual(log, ["saved@10"]);
+  }
+  assert.deepEqual(seen, ["boom from finished", "boom in request"]);
+});
+
+test("a running save that fails during delayMs is the stop's failure, and does not end the process", async () => {
+  const { wheel, write, stop } = service();
+  debounce(() => write("tried", 10).then(throwing("boom")), 0, { wheel })();
+  await assert.rejects(stop({ delayMs: 100 }), (error) => error === "boom");
+});
+
+test("a rejection under waitUntil goes to onError or is logged, and never fails a stop", async () => {
+  using logged = captureErrorLog();
+  const heard = [];
+  const HANDLERS = [
+    undefined,
+    (error, timer) => heard.push([error, timer.data instanceof Promise, timer.pending]),
+    throwing("onError threw"),
+    () => Promise.reject("onError rejected"),
+  ];
+  for (const onError of HANDLERS) {
+    const { wheel, write, stop } = service({ onError });
+    waitUntil(write("tried", 10).then(throwing("boom")), { wheel });
+    assert.deepEqual(await stop(), ["tried@10", "finished@10"]);
+  }
+  assert.deepEqual(heard, [["boom", true, false]]);
+  assert.deepEqual(logged.errors, ["boom", "onError threw", "onError rejected"]);
+});
+
+test("waitUntil refuses bad arguments by name, and takes a frozen wheel", async () => {
+  for (const work of [undefined, () => never(), "text"]) {
+    assert.throws(() => waitUntil(work), /TypeError: work must be a promise: received/);
+  }
+  assert.throws(() => waitUntil(never(), null), /TypeError: options/);
+  assert.throws(() => waitUntil(never(), { wheel: {} }), /TypeError: wheel/);
+  const { wheel, write, stop } = service();
+  waitUntil(write("saved", 10), { wheel: Object.freeze(wheel) });
+  assert.deepEqual(await stop(), ["saved@10", "finished@10"]);
+});
+
+test("a stop sees the work that another copy of the package has listed", async () => {
+  const copy = await import("../../async/work.ts?copy");
+  const { wheel, write, stop } = service();
+  copy.trackWork(copy.workOn(wheel), "waitUntil promise", write("saved", 10));
+  assert.deepEqual(await stop(), ["saved@10", "finished@10"]);
+});
+
+test("each answer closes its connection once the grace has begun, and none before", async () => {
+  const { clock, wheel, write, stop } = service();
+  const answers = [[50, Response.json(1)], [150, Response.json(2)], [
+    150,
+    Response.redirect("http://localhost/"),
+  ]]
+    .map(([ms, response]) =>
+      withTimeout(() => write("", ms).then(() => response), { ms: HOUR, wheel })
+    )
+    .map((handler) => handler(new Request("http://localhost/"), { completed: never() }));
+  await stop({ delayMs: 100 });
+  const seen = (await Promise.all(answers)).map((
+    answer,
+  ) => [answer.status, answer.headers.get("connection")]);
+  assert.deepEqual([seen, clock.now()], [[[200, null], [200, "close"], [302, "close"]], 200]);
+});
+
+Deno.test("work that has ended is not kept, and only a debounced call's rejection is unhandled", async () => {
+  const output = await outputOf(`
+    import { debounce } from "@tickwheel/tickwheel/async";
+    import { waitUntil } from "@tickwheel/tickwheel/edge";
+    const turn = () => new Promise((resolve) => setTimeout(resolve, 5));
+    addEventListener("unhandledrejection", (event) => {
+      event.preventDefault();
+      console.log("unhandled", event.reason);
+    });
+    console.error = (error) => console.log("logged", error);
+    waitUntil(Promise.reject("waitUntil"));
+    await turn();
+    const fail = debounce(() => Promise.reject("debounce"), 0);
+    fail();
+    fail.flush();
+    await turn();
+
+    const before = heapUsed();
+    for (let count = 0; count < 50_000; count++) {
+      waitUntil(Promise.resolve(count));
+      const save = debounce(async () => count, 1000);
+      save();
+      save.flush();
+    }
+    await turn();
+    console.log("kept", heapUsed() - before > 1e6);`);
+  assert.equal(output, "logged waitUntil\nunhandled debounce\nkept false");
+});
