@@ -1,5 +1,5 @@
 // The relay as a service: `deno task serve <upstream URL>`. On Deno Deploy, make this file the entry
-// point and set UPSTREAM. HOST and PORT are optional.
+// point and set UPSTREAM. HOST (all interfaces) and PORT (8000) are optional.
 
 import { serveRelay } from "./relay.ts";
 

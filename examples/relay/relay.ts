@@ -24,12 +24,9 @@ type Handler = (request: Request, info?: unknown) => Response | Promise<Response
 
 /** Makes the handler that relays to `upstream`. */
 export function relayTo(upstream: URL, wheel: Wheel): Handler {
-  const deadlines = new WeakMap<Request, number>();
-  const timeLeft = (request: Request): number => deadlines.get(request)! - wheel.clock.now();
-
-  const forward = withTimeout(async (request, { signal }) => {
+  const forward = withTimeout(async (request, { signal, remainingMs }) => {
     const { method, body } = request, headers = endToEnd(request.headers);
-    headers.set(BUDGET_HEADER, String(Math.max(0, Math.floor(timeLeft(request)))));
+    headers.set(BUDGET_HEADER, String(Math.floor(remainingMs)));
     headers.set("accept-encoding", "identity"); // `fetch` would decode anything else
     try {
       const url = upstreamUrl(upstream, request);
@@ -43,18 +40,21 @@ export function relayTo(upstream: URL, wheel: Wheel): Handler {
     } catch {
       return new Response("Bad Gateway", { status: 502 });
     }
-  }, { ms: timeLeft, wheel });
+  }, { ms: (request) => Math.min(Number(budgetOf(request)), MAX_BUDGET_MS), wheel });
 
   return (request, info) => {
-    const budget = request.headers.get(BUDGET_HEADER) ?? String(DEFAULT_BUDGET_MS);
+    const budget = budgetOf(request);
     if (!/^\d+$/.test(budget)) {
       const problem =
         `${BUDGET_HEADER} must be a whole number of milliseconds: received "${budget}"`;
       return new Response(problem, { status: 400 });
     }
-    deadlines.set(request, wheel.clock.now() + Math.min(Number(budget), MAX_BUDGET_MS));
     return forward(request, info);
   };
+}
+
+function budgetOf(request: Request): string {
+  return request.headers.get(BUDGET_HEADER) ?? String(DEFAULT_BUDGET_MS);
 }
 
 /** A running relay. */

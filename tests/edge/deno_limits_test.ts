@@ -1,4 +1,4 @@
-// What a bare `Deno.serve` does, with none of this package. Each is a limit in docs/deploy.md, or the
+// What a bare `Deno.serve` does, with none of this package. Each is a limit in docs/limits.md, or the
 // reason for a workaround. If one fails on a new Deno, that limit or workaround can go.
 
 import assert from "node:assert/strict";
@@ -130,7 +130,7 @@ test(`Deno ${warns ? "warns" : "is silent"} when a request's signal has been rea
 test(`Hono's cors() on a WebSocket route ${sendsEarly ? "stops" : "spares"} the server`, async () => {
   const script = `
     import { Hono } from "hono";
-    import { cors } from "npm:hono@^5.0.3/cors";
+    import { cors } from "hono/cors";
     const app = new Hono().use(cors()).get("/", (c) => Deno.upgradeWebSocket(c.req.raw).response);
     const server = Deno.serve({ ...${JSON.stringify(LOOPBACK)}, onListen() {} }, app.fetch);
     server.finished.then(() => console.log("stopped"));

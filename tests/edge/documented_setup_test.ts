@@ -23,8 +23,8 @@ function edited(source, from, to) {
 const setUp = edited(asWritten, "const { length }", `console.log("began."); const { length }`);
 const forDenoServe = edited(
   edited(setUp, SERVE, "export default { fetch: handler };"),
-  "{ wheel, server, tasks }",
-  "{ wheel, tasks }",
+  "{ wheel, server, tasks,",
+  "{ wheel, tasks,",
 );
 const forThreads = `${setUp.slice(0, setUp.indexOf(SERVE))}${endForThreads}console.log("ready.");`;
 
@@ -33,14 +33,15 @@ const withRecipes = recipes + edited(
   SERVE,
   `const routes = {
     "/events": () => eventStream(wheel, shutdown.signal),
-    "/socket": (request) => openSocket(request, shutdown.signal),
+    "/socket": (request) => openSocket(request),
     "/ready": () => readiness(shutdown.signal),
     "/timers": () => Response.json(wheel.size - 1),
     "/repeat": () => Response.json(repeat(tasks, shutdown.signal, () => console.log("ran."))),
   };
   const route = (request) => routes[new URL(request.url).pathname](request);
   const server = Deno.serve(withTimeout(route, { ms: 30_000, wheel }));`,
-) + `shutdown.signal.onabort = () => console.log("stopping.");`;
+) + `const openSocket = socketHandler(shutdown.signal);
+  shutdown.signal.onabort = () => console.log("stopping.");`;
 
 /** A port below those that the system hands out, so that no other test is given it meanwhile. */
 function freePort() {
@@ -140,7 +141,7 @@ sideBySide("the documented set-up", {
   async "ends an event stream and a socket cleanly, without waiting for the grace"() {
     await using server = await start(
       ["run"],
-      edited(withRecipes, "tasks });", "tasks, graceMs: 1e6 });"),
+      edited(withRecipes, "graceMs: 2500", "graceMs: 1e6"),
     );
     server.silent.close();
     const events = await fetch(`http://127.0.0.1:${server.port}/events`);
@@ -176,7 +177,7 @@ sideBySide("the documented set-up", {
   async "fails its readiness check, and runs no repeat, once a stop has begun"() {
     await using server = await start(
       ["run"],
-      edited(withRecipes, "tasks });", "tasks, delayMs: 1e6 });"),
+      edited(withRecipes, "graceMs: 2500", "delayMs: 1e6"),
     );
     assert.equal((await get(server.port, "/ready")).status, 204);
     await get(server.port, "/repeat");

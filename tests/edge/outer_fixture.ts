@@ -2,9 +2,7 @@
 // what the handler under `withTimeout` does. Nothing catches a rejection, so one ends the process.
 
 import { Hono } from "hono";
-// deno-lint-ignore no-import-prefix
-import { timeout } from "npm:hono@^5.0.3/timeout";
-
+import { timeout } from "hono/timeout";
 import { Wheel } from "@tickwheel/tickwheel";
 import { shutdownOnSignal, withTimeout } from "@tickwheel/tickwheel/edge";
 import { LOOPBACK } from "../support/http.ts";
