@@ -1,6 +1,7 @@
+import { checkChoice, checkDelay, checkReading } from "../internal/helpers/check.ts";
+import { endlessRhythm, Grid } from "../internal/helpers/grid.ts";
 import type { Missed } from "../mod.ts";
 import { type Cause, Countdown } from "./countdown.ts";
-import { Grid } from "./grid.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** Options for {@linkcode interval}. */
@@ -32,9 +33,13 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
   let returned = false;
   const countdown = new Countdown(options, (cause) => wake?.(cause));
   const { wheel, timer } = countdown;
-  const { clock, tickMs } = wheel;
-  const grid = new Grid(wheel, ms, options.missed);
-  const period = Math.max(ms, 0) || tickMs;
+  const { clock, tickMs, maxDelayMs } = wheel;
+  const { missed = "skip" } = options;
+  const period = checkDelay("ms", ms, maxDelayMs);
+  const rhythm = endlessRhythm(tickMs, checkChoice("missed", missed, ["skip", "burst", "delay"]));
+  const grid = new Grid(period, rhythm);
+  const { scale } = rhythm;
+  const firstTick = scale.atOrAfter(grid.dueTime(checkReading("now", clock.now()))!);
   /** The whole ticks that a coarse wheel added to the last sleep. They are not a stall. */
   let slack = 0;
 
@@ -46,12 +51,20 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
         resolve(cause);
       };
       // Half a tick short, so that no rounding error can push the timer on to the next tick.
-      countdown.start(Math.min(due - now - tickMs / 2, period));
+      countdown.start(Math.min(due - now - tickMs / 2, grid.period));
     });
 
+  /** The tick at which `wheel.every` would fire next. Only a burst fires twice in one tick. */
+  function tickAfterFiring(firedAt: number): number {
+    grid.reach(firedAt);
+    const time = grid.dueTime(firedAt)!;
+    return time > firedAt || grid.catchesUp ? scale.atOrAfter(time) : scale.after(firedAt);
+  }
+
   async function* dueTimes(): AsyncGenerator<number> {
+    let tick = firstTick;
     for (let wokeAt = -Infinity; !returned;) {
-      const { due } = grid;
+      const due = scale.timeOf(tick);
       // Only what was due at the last wake-up comes without a timer. Anything later waits for one,
       // even if it is overdue, so that a consumer which blocks cannot starve the event loop.
       const mustSleep = due > wokeAt;
@@ -59,7 +72,7 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
       if (cause === "abort") throw countdown.reasonFor(cause);
       if (cause === "shutdown") return;
       if (mustSleep) wokeAt = clock.now();
-      grid.advance(wokeAt - (slack || 0));
+      tick = tickAfterFiring(Math.max(wokeAt - (slack || 0), due));
       yield due;
     }
   }

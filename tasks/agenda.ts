@@ -4,11 +4,9 @@
 
 import { isOfOtherFakes, timelineOf } from "../internal/helpers/marks.ts";
 import { TimeHeap } from "../internal/helpers/time_heap.ts";
+import { WallAnchor, WAVER_MS } from "../internal/helpers/wall_anchor.ts";
 import type { Clock, Timer } from "../mod.ts";
 import type { RunAhead } from "./runs_ahead.ts";
-
-/** A host's wall clock is whole milliseconds, so its lead wavers by up to one, and a little more. */
-const WAVER_MS = 2;
 
 /** When a run is due, on the monotonic clock. The times of two timelines cannot be compared. */
 export interface Rank {
@@ -22,8 +20,7 @@ export class Agenda {
   readonly #clock: Clock;
   readonly #delays = new TimeHeap<RunAhead>();
   readonly #dates = new TimeHeap<RunAhead>();
-  /** The wall clock less the monotonic one. It is kept while it holds, so that equal dates tie. */
-  #lead = NaN;
+  readonly #anchor = new WallAnchor();
   #wallNow = NaN;
 
   constructor(clock: Clock, timeline: unknown) {
@@ -45,17 +42,15 @@ export class Agenda {
 
   /** When a run is due on the monotonic clock, as of the last `readClocks`. */
   timeOf(run: RunAhead): number {
-    return run.isDate ? run.time - this.#lead : run.time;
+    if (!run.isDate) return run.time;
+    const leadOfWallClock = this.#anchor.dateOf(0);
+    return run.time - leadOfWallClock;
   }
 
-  /** Reads the wall clock between two readings of the other, in case the process is held up. */
   readClocks(): void {
     const before = this.#clock.now();
     const wallNow = this.#clock.wallNow();
-    const after = this.#clock.now();
-    const expected = wallNow - this.#lead;
-    const holds = expected > before - WAVER_MS && expected < after + WAVER_MS;
-    if (!holds) this.#lead = wallNow - after;
+    this.#anchor.read(before, wallNow, this.#clock.now(), WAVER_MS);
     this.#wallNow = wallNow;
   }
 

@@ -2,6 +2,7 @@
 // wheel, and notes in the agenda the exact time that the timer stands for.
 
 import { checkDate, checkFunction, checkLimit, checkNextDate } from "../internal/helpers/check.ts";
+import { endlessRhythm, Grid } from "../internal/helpers/grid.ts";
 import type { Timed } from "../internal/helpers/time_heap.ts";
 import type { FireReason, Instant, Timer } from "../mod.ts";
 import type { Agenda, Rank } from "./agenda.ts";
@@ -130,15 +131,10 @@ export class SingleRun extends RunAhead {
   }
 }
 
-/** Forgives the rounding error of a division, as in 0.3 / 0.1. */
-const MARGIN = 1e-6;
-
 /** The repeats of `every`. They are due at `start + n × period`, whatever the wheel's tick is. */
 export class IntervalRuns extends RunAhead {
   readonly #start: number;
-  readonly #period: number;
-  /** The n of the next run. */
-  #n: number;
+  readonly #grid: Grid;
   /** The tick of the next run. By the time of its callback, the timer shows the one after. */
   #deadline = 0;
   #runsLeft: number;
@@ -150,8 +146,8 @@ export class IntervalRuns extends RunAhead {
     this.#runsLeft = checkLimit("count", count, 0);
     this.#start = wheel.clock.now();
     this.adopt(wheel.every(ms, () => this.#fired(), { immediate }));
-    this.#period = ms > 0 ? ms : wheel.tickMs;
-    this.#n = immediate ? 0 : 1;
+    this.#grid = new Grid(ms, endlessRhythm(wheel.tickMs, "skip"), immediate);
+    this.#grid.dueTime(this.#start);
     this.#expectNext();
   }
 
@@ -163,10 +159,9 @@ export class IntervalRuns extends RunAhead {
   #fired(): void {
     this.reach(this.#deadline);
     // The wheel skips what it has missed, so the next run is the first one in the timer's new tick.
-    const tickBefore = this.timer!.deadline - this.task.wheel.tickMs;
-    const periods = this.#period === Infinity ? 0 : (tickBefore - this.#start) / this.#period;
-    const periodsBefore = Math.floor(periods + MARGIN);
-    this.#n = Math.max(this.#n, periodsBefore) + 1;
+    const { deadline } = this.timer!;
+    const inTickBefore = deadline - this.task.wheel.tickMs / 2;
+    this.#grid.reach(deadline < Infinity ? inTickBefore : this.#deadline);
     this.#expectNext();
     this.task.changed();
   }
@@ -175,9 +170,9 @@ export class IntervalRuns extends RunAhead {
     const { clock } = this.task.wheel;
     const timer = this.timer!;
     if (this.#runsLeft === 0 || !timer.pending) return this.#end();
-    // 0 × Infinity is no number.
-    const elapsed = this.#n === 0 ? 0 : this.#n * this.#period;
-    const time = Math.min(this.#start + elapsed, timer.deadline);
+    // A plain sum, as that of `after` is, so that equal delays tie. 0 × Infinity is no number.
+    const { index, period } = this.#grid;
+    const time = Math.min(this.#start + (index && index * period), timer.deadline);
     this.#deadline = timer.deadline;
     this.dueAt = Math.round(clock.wallNow() + time - clock.now());
     this.expect(time, false);

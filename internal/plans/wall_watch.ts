@@ -2,23 +2,20 @@
 // caught when that tick comes, and a jump forward here.
 
 import { checkReading } from "../helpers/check.ts";
+import { WallAnchor } from "../helpers/wall_anchor.ts";
 import type { Readings } from "../host/derived_clocks.ts";
 
 /** How often the wall clock is looked at while a timer follows it. */
 const WATCH_MS = 30_000;
 /** A smaller jump forward is taken for jitter between the two clocks. */
 const MIN_JUMP_MS = 1000;
-/** A host's wall clock is whole milliseconds, so its lead wavers by up to one, and a little more. */
-const WAVER_MS = 2;
 
 /** Turns dates into monotonic times, and notices when the wall clock jumps forward. */
 export class WallWatch<T> {
   /** What waits for the wall clock, with its date. */
   readonly dates: Map<T, number> = new Map();
   readonly #clock: Readings;
-  /** One instant on both scales. It is kept while it holds, so that equal dates get equal times. */
-  #anchorNow = 0;
-  #anchorWall = 0;
+  readonly #anchor = new WallAnchor();
   /** The least lead of the wall clock over the monotonic one at which a date was placed. */
   #leastLead = 0;
   #nextLook = 0;
@@ -41,7 +38,7 @@ export class WallWatch<T> {
     const isFirst = this.dates.size === 0;
     if (isFirst) this.#nextLook = now + WATCH_MS;
     if (isFirst || lead < this.#leastLead) this.#leastLead = lead;
-    return Math.max(this.#anchorNow + (date - this.#anchorWall), now);
+    return Math.max(this.#anchor.timeOf(date), now);
   }
 
   /**
@@ -68,7 +65,7 @@ export class WallWatch<T> {
 
   /** The date at which the tick of this wake-up began. */
   dateOfTick(): number {
-    return this.#dateOf(this.#tickStart);
+    return this.#anchor.dateOf(this.#tickStart);
   }
 
   #now(): number {
@@ -79,22 +76,13 @@ export class WallWatch<T> {
   #wallNow(): number {
     const wallNow = this.#clock.wallNow();
     if (Number.isFinite(wallNow) || this.dates.size === 0) return checkReading("wallNow", wallNow);
-    return this.#dateOf(this.#now());
+    return this.#anchor.dateOf(this.#now());
   }
 
-  #dateOf(time: number): number {
-    return this.#anchorWall + (time - this.#anchorNow);
-  }
-
-  /** Reads the wall clock between two readings of the other, in case the process is held up. */
   #read(before: number): number {
     const wallNow = this.#wallNow();
-    const after = this.#now();
-    const holds = this.#dateOf(before) < wallNow + 1 && this.#dateOf(after) > wallNow - WAVER_MS;
-    if (!holds || this.dates.size === 0) {
-      this.#anchorNow = after;
-      this.#anchorWall = wallNow;
-    }
+    // An anchor that ran ahead would wake the wheel too soon. The first date gets a new anchor.
+    this.#anchor.read(before, wallNow, this.#now(), this.dates.size > 0 ? 1 : -Infinity);
     return wallNow;
   }
 }

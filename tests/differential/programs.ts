@@ -31,12 +31,17 @@ export function programFrom(seed, subject, strict) {
   const { below, odds, pick, some, weighted } = chanceFrom(seed);
   const hasTasks = subject === "tasks", hasWaits = subject !== "timers";
   const host = pick("hand", "hand", "hand", "fake", "fake", "fake", "installed");
-  const tickMs = pick(1, 1, 1, 5, 10, 1000, 0.1, 0.25, 0.001, 16.667);
+  const tickMs = pick(1, 1, 1, 5, 10, 1000, 0.1, 0.25, 0.001, hasTasks ? 7 : 16.667);
   const coarse = odds(0.35) && (strict || !hasTasks);
   // No guarantee gives that order, so such a program does nothing that the order could change.
   const isOrdered = strict || !coarse;
   const mayFail = isOrdered && odds(0.3) && (host === "hand" || !hasTasks);
   const onError = odds(0.5);
+
+  // 0eede11 wrongly gave a repeating task the `dueAt` of its tick, if the repeat came within a
+  // millionth of its period after the tick before. Programs with tasks stay clear of that: they have
+  // no long period, no tick of 16.667, and no fractional tick after weeks of uptime.
+  const weeks = hasTasks && !Number.isInteger(tickMs) ? 0 : 2 ** 31;
 
   const near = () =>
     weighted(
@@ -110,11 +115,12 @@ export function programFrom(seed, subject, strict) {
       cancels: odds(0.04),
       throws: odds(0.1),
     });
+    const period = () => odds(0.95) ? near() : pick(Infinity, -1, NaN);
     const repeats = () => ({ count: pick(Infinity, 0, 1, 3), immediate: odds(0.25) });
     return weighted(
       [12, () => ["taskAfter", delay(), options(), job()]],
       [6, () => ["taskAt", dateGap(), options(), job()]],
-      [5, () => ["taskEvery", delay(), { ...options(), ...repeats() }, job()]],
+      [5, () => ["taskEvery", period(), { ...options(), ...repeats() }, job()]],
       [3, () => ["taskSchedule", dateGaps(), odds(0.3), options(), job()]],
       [3, () => ["cancel", target()]],
       [0.4, () => ["tasksShutdown", pick("cancel", "run", "wait"), pick(undefined, near())]],
@@ -130,7 +136,7 @@ export function programFrom(seed, subject, strict) {
   const hostCall = (depth) =>
     weighted(
       [8, () => ["stall", near()]],
-      [1, () => ["stall", pick(far(), 30_000, 61_000, 2 ** 31)]],
+      [1, () => ["stall", pick(far(), 30_000, 61_000, weeks)]],
       [2, () => ["jump", pick(1, 3, 999, 1001, 50_000, 5e6) * pick(1, 1, -1)]],
       [mayBreak(depth) && 4, fault],
     );
@@ -150,7 +156,7 @@ export function programFrom(seed, subject, strict) {
     weighted(
       [hasWaits ? 2 : 8, () => ["advance", distance()]],
       [hasWaits ? 8 : 1, () => ["advanceAsync", distance()]],
-      [host === "hand" && 1, () => ["next"]],
+      [host === "hand" && weeks > 0 && 1, () => ["next"]],
       [host === "hand" && 2, () => ["ring", target()]],
       [host === "hand" && !hasWaits && 0.5, () => ["setBack", near()]],
     );
@@ -164,7 +170,7 @@ export function programFrom(seed, subject, strict) {
   return {
     host,
     isOrdered,
-    now: pick(0, 0, 0.3, 1234.5678, -50, 2 ** 32 - 7),
+    now: pick(0, 0, 0.3, 1234.5678, -50, 2 * weeks - 7),
     wheel: {
       tickMs,
       coarse,

@@ -82,3 +82,10 @@ Deno.test("an endless period with immediate runs once, and its next run is the l
   clock.advance(1e9);
   assert.deepEqual([log, brief(tasks.list())], [["a@0", "b@5"], [`1 pending ${8.64e15}`]]);
 });
+
+Deno.test("a repeat of millions of ticks is due at its own time, and not at its tick's", () => {
+  const { clock, tasks } = setupTasks({}, { tickMs: 10 }), period = 86_400_003, dates = [];
+  tasks.every(period, ({ dueAt }) => dates.push(+dueAt));
+  clock.advance(3 * period + 10);
+  assert.deepEqual(dates, [period, 2 * period, 3 * period]);
+});
