@@ -1,7 +1,7 @@
 import { checkChoice, checkDelay, checkReading } from "../internal/helpers/check.ts";
 import { endlessRhythm, Grid } from "../internal/helpers/grid.ts";
 import type { Missed } from "../mod.ts";
-import { type Cause, Countdown } from "./countdown.ts";
+import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
 /** Options for {@linkcode interval}. */
@@ -29,9 +29,9 @@ export interface IntervalOptions extends WaitOptions {
  * ```
  */
 export function interval(ms: number, options: IntervalOptions = {}): AsyncIterableIterator<number> {
-  let wake: ((cause: Cause) => void) | undefined;
+  let wake: ((ending: Ending) => void) | undefined;
   let returned = false;
-  const countdown = new Countdown(options, (cause) => wake?.(cause));
+  const countdown = new Countdown(options, (ending) => wake?.(ending));
   const { wheel, timer } = countdown;
   const { clock, tickMs, maxDelayMs } = wheel;
   const { missed = "skip" } = options;
@@ -43,12 +43,12 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
   /** The whole ticks that a coarse wheel added to the last sleep. They are not a stall. */
   let slack = 0;
 
-  const sleepUntil = (due: number): Promise<Cause> =>
+  const sleepUntil = (due: number): Promise<Ending> =>
     new Promise((resolve) => {
       const now = clock.now();
-      wake = (cause) => {
+      wake = (ending) => {
         slack = Math.max(Math.floor((timer.deadline - Math.max(due, now)) / tickMs), 0) * tickMs;
-        resolve(cause);
+        resolve(ending);
       };
       // Half a tick short, so that no rounding error can push the timer on to the next tick.
       countdown.start(Math.min(due - now - tickMs / 2, grid.period));
@@ -68,9 +68,9 @@ export function interval(ms: number, options: IntervalOptions = {}): AsyncIterab
       // Only what was due at the last wake-up comes without a timer. Anything later waits for one,
       // even if it is overdue, so that a consumer which blocks cannot starve the event loop.
       const mustSleep = due > wokeAt;
-      const cause = mustSleep ? await sleepUntil(due) : countdown.obstacle;
-      if (cause === "abort") throw countdown.reasonFor(cause);
-      if (cause === "shutdown") return;
+      const ending = mustSleep ? await sleepUntil(due) : countdown.obstacle;
+      if (ending === "abort") throw countdown.reasonFor(ending);
+      if (ending === "shutdown") return;
       if (mustSleep) wokeAt = clock.now();
       tick = tickAfterFiring(Math.max(wokeAt - (slack || 0), due));
       yield due;

@@ -2,7 +2,7 @@
 // date to be due now. Tasks run by exact due time. So when a run's timer fires, the agenda first
 // lets in the runs that were due before it.
 
-import { isOfOtherFakes, timelineOf } from "../internal/helpers/marks.ts";
+import { type TimelineId, timelineOf } from "../internal/helpers/marks.ts";
 import { TimeHeap } from "../internal/helpers/time_heap.ts";
 import { WallAnchor, WAVER_MS } from "../internal/helpers/wall_anchor.ts";
 import type { Clock, Timer } from "../mod.ts";
@@ -10,20 +10,20 @@ import type { RunAhead } from "./runs_ahead.ts";
 
 /** When a run is due, on the monotonic clock. The times of two timelines cannot be compared. */
 export interface Rank {
-  readonly timeline: unknown;
+  readonly timeline: TimelineId | undefined;
   readonly time: number;
 }
 
 /** The runs ahead on one timeline, by exact due time. */
 export class Agenda {
-  readonly timeline: unknown;
+  readonly timeline: TimelineId | undefined;
   readonly #clock: Clock;
   readonly #delays = new TimeHeap<RunAhead>();
   readonly #dates = new TimeHeap<RunAhead>();
   readonly #anchor = new WallAnchor();
   #wallNow = NaN;
 
-  constructor(clock: Clock, timeline: unknown) {
+  constructor(clock: Clock, timeline: TimelineId | undefined) {
     this.#clock = clock;
     this.timeline = timeline;
   }
@@ -74,7 +74,7 @@ export class Agenda {
 
   /** Other fakes fire equal times in order, so a tie there is a timer that they dropped or moved. */
   #goesBefore(run: RunAhead, fired: RunAhead, deadline: number): boolean {
-    if (isOfOtherFakes(this.timeline) && run.time === fired.time) return false;
+    if (this.timeline?.isOtherFakes && run.time === fired.time) return false;
     return this.#isDue(run, deadline);
   }
 

@@ -9,9 +9,9 @@
 //
 // Another library's fake time is not paced. No job can block it, and its tests would see the alarm.
 
-import { isOfOtherFakes } from "../internal/helpers/marks.ts";
+import type { TimelineId } from "../internal/helpers/marks.ts";
+import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import type { Alarm, Clock } from "../mod.ts";
-import { afterMicrotasks } from "./after_microtasks.ts";
 import type { Pool } from "./pool.ts";
 import type { Run } from "./run.ts";
 
@@ -25,7 +25,7 @@ export class Pacer {
   #state: "counting" | "watching" | "paused" = "counting";
   #alarm: Alarm | undefined;
   /** The timeline of the last task that came due. */
-  #timeline: unknown;
+  #timeline: TimelineId | undefined;
   /** The time in calls of jobs, before the watch began. */
   #countedMs = 0;
   #watchedSince = 0;
@@ -37,7 +37,7 @@ export class Pacer {
   }
 
   /** Begins a new slice if the timeline has changed, since the old one may never ring the alarm. */
-  follow(timeline: unknown): void {
+  follow(timeline: TimelineId | undefined): void {
     if (timeline === this.#timeline) return;
     this.#timeline = timeline;
     this.reset();
@@ -59,7 +59,7 @@ export class Pacer {
 
   /** Executes a run, and counts the time that this takes. */
   execute(run: Run): Promise<void> | void {
-    if (this.#state === "watching" || isOfOtherFakes(this.#timeline)) return run.execute();
+    if (this.#state === "watching" || this.#timeline?.isOtherFakes) return run.execute();
     if (!this.#watchIsQueued) {
       this.#watchIsQueued = true;
       Promise.resolve().then(this.#watch);

@@ -1,4 +1,5 @@
 import type { Wheel } from "../mod.ts";
+import type { Rank } from "./agenda.ts";
 import type { RunAhead } from "./runs_ahead.ts";
 import type { Task } from "./task.ts";
 import type { TaskShutdownOptions, TaskShutdownResult } from "./types.ts";
@@ -63,7 +64,7 @@ export class Shutdown {
 /** Lets single runs in early. Those of one timeline go by time, and otherwise the order is kept. */
 function runNow(tasks: Task[]): void {
   for (const { single } of tasks) single.readClocks();
-  const byTimeline = new Map<unknown, { run: RunAhead; time: number }[]>();
+  const byTimeline = new Map<Rank["timeline"], { run: RunAhead; time: number }[]>();
   for (const { single: run } of tasks) {
     const { timeline, time } = run.rank;
     const runs = byTimeline.get(timeline) ?? [];
