@@ -13,7 +13,10 @@ const among = (items, index) => items.at(-1 - index % items.length);
 
 export async function play(source, program) {
   const trace = new Trace(program);
-  const spy = new Spy((...words) => trace.add(words, program.wheel.coarse && "coarse-alarms"));
+  const spy = new Spy((alarm, event, ...args) => {
+    if (event === "rings") trace.lastRing = host.now();
+    trace.add([alarm, event, ...args], program.wheel.coarse && "coarse-alarms");
+  });
   const host = program.host === "hand"
     ? handHost(program.now, spy, trace.attempt)
     : fakeHost(program.now, spy, source.FakeClock);
@@ -30,7 +33,8 @@ export async function play(source, program) {
     ...host,
     break: (method, times) => void spy.broken.set(method, times),
     setBack: (ms) => wheel.size === 0 && host.stall(-ms),
-    advanceAsync: (ms) => void (moving = trace.follow("advanceAsync", host.advanceAsync(ms))),
+    advanceAsync: (ms) =>
+      void (moving = host.advanceAsync(ms).catch((error) => trace.error("advanceAsync", error))),
     ...timerCalls(world),
     ...waitCalls(world),
     ...program.scheduler && taskCalls(world),
@@ -63,7 +67,9 @@ export async function play(source, program) {
 class Trace {
   lines = [];
   now;
+  lastRing;
   #step = [];
+  #outcomes = [];
   #isOrdered;
 
   constructor({ isOrdered }) {
@@ -96,16 +102,24 @@ class Trace {
     }
   };
 
+  /** How many microtasks a promise takes is a detail, so its outcome waits for the step's end. */
   follow(name, promise) {
-    return promise.then(
-      (value) => this.add([name, "resolved", value]),
-      (error) => this.error(name, error),
-    );
+    const note = (...outcome) => {
+      this.add([name, "settles"], "microtasks");
+      const time = this.#isOrdered ? this.lastRing : this.now();
+      this.#outcomes.push({ text: `${name} ${show(outcome)} after the ring at ${time}` });
+    };
+    return promise.then((value) => note("resolved", value), (error) => {
+      note("rejected", error?.name);
+      this.#outcomes.push({ text: `${name} said ${error?.message}`, detail: "messages" });
+    });
   }
 
-  endStep(index) {
-    if (!this.#isOrdered) this.#step.sort((a, b) => a.text < b.text ? -1 : +(a.text > b.text));
-    for (const line of this.#step.splice(0)) this.lines.push({ ...line, step: index });
+  endStep(step) {
+    const byText = (a, b) => a.text < b.text ? -1 : +(a.text > b.text);
+    if (!this.#isOrdered) this.#step.sort(byText);
+    const lines = [...this.#step.splice(0), ...this.#outcomes.splice(0).sort(byText)];
+    for (const line of lines) this.lines.push({ ...line, step });
   }
 }
 
