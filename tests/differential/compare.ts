@@ -9,7 +9,7 @@
 //   STRICT=1          Also compares these details, which no guarantee covers:
 //                       messages       the words of errors and of the scheduler's log
 //                       coarse-alarms  a coarse wheel's alarm calls, wake-ups and lag
-//                       held-lag       the lag, once a timeout may have been held back
+//                       held-lag       wake-ups and lag, once a timeout may have been held back
 //                       microtasks     where among other microtasks a promise settles
 //                     And programs may then depend on the order within a coarse wheel's tick.
 //   EXCEPT=<details>  Those that STRICT leaves out, with commas between.

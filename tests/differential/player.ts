@@ -53,11 +53,10 @@ export async function play(source, program) {
     await moving;
     await settle();
     spy.broken.clear();
-    const { pending, fired, stopped, wakeups, ...lag } = wheel.stats();
+    const { pending, fired, stopped, ...wakeups } = wheel.stats();
     trace.add(["stats", { pending, fired, stopped }, wheel.size, wheel.closed]);
     const isHeld = world.hasTimeouts && program.host !== "hand";
-    trace.add(["wakeups", wakeups], program.wheel.coarse && "coarse-alarms");
-    trace.add(["lag", lag], isHeld ? "held-lag" : program.wheel.coarse && "coarse-alarms");
+    trace.add([wakeups], isHeld ? "held-lag" : program.wheel.coarse && "coarse-alarms");
     if (calls.list) trace.add(["tasks", calls.list()]);
     trace.endStep(index);
   }
