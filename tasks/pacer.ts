@@ -18,7 +18,7 @@ import type { Run } from "./run.ts";
 /** How long jobs may hold the event loop before timers and I/O get a turn. */
 const SLICE_MS = 10;
 
-/** Keeps a long queue from starving the event loop, be its jobs synchronous or chained by microtasks. */
+/** Keeps jobs from starving the event loop, be they synchronous or chained by microtasks. */
 export class Pacer {
   readonly #clock: Clock;
   readonly #pool: Pool;

@@ -147,7 +147,7 @@ export class IntervalRuns extends RunAhead {
     this.#start = wheel.clock.now();
     this.adopt(wheel.every(ms, () => this.#fired(), { immediate }));
     this.#grid = new Grid(ms, endlessRhythm(wheel.tickMs, "skip"), immediate);
-    this.#grid.dueTime(this.#start);
+    this.#grid.dueTime(this.#start); // starts the grid
     this.#expectNext();
   }
 

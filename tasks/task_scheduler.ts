@@ -17,6 +17,12 @@ import type {
  * Runs jobs when they are due. Tasks with one key run one at a time, in due order, and a busy key
  * holds up no other. A job that throws or rejects stops nothing else.
  *
+ * When jobs have held the event loop for 10 ms, timers and I/O get a turn before the next job
+ * starts. Time that a job spends waiting for a timer or for I/O does not count.
+ *
+ * A job and the listeners of its signal get no caller's async context. If the wheel has `snapshot`,
+ * they get the context of the call that scheduled the task.
+ *
  * @example
  * ```ts
  * import { Wheel } from "@tickwheel/tickwheel";
@@ -63,14 +69,18 @@ export class TaskScheduler implements AsyncDisposable {
     return this.#ledger.accept(job, options, (task) => task.runAfter(ms));
   }
 
-  /** Runs `job` once, when the wall clock reaches `date`. Otherwise it is like `after`. */
+  /**
+   * Runs `job` once, when the wall clock reaches `date`. A step of the wall clock moves the task for
+   * as long as it is not yet due. Otherwise it is like `after`.
+   */
   at<T = undefined>(date: Instant, job: Job<T>, options: TaskOptions<T> = {}): number {
     return this.#ledger.accept(job, options, (task) => task.single.at(date));
   }
 
   /**
-   * Runs `job` every `ms`. A repeat that comes while the last is still queued or running is skipped
-   * with a warning, and does not count. Otherwise it is like `after`.
+   * Runs `job` every `ms`. A repeat that comes while the last is still queued or running is skipped,
+   * and does not count. The logger gets one warning for each run that is in the way. Otherwise it is
+   * like `after`.
    */
   every<T = undefined>(ms: number, job: Job<T>, options: RepeatingTaskOptions<T> = {}): number {
     return this.#ledger.accept(job, options, (task) => {
@@ -95,6 +105,44 @@ export class TaskScheduler implements AsyncDisposable {
   /**
    * Ends a task. If it is running, its signal aborts, and it keeps its key and its share of
    * `concurrency` until it returns. Returns false if it had already ended or been cancelled.
+   *
+   * @example Replace a pending task
+   * The job forgets its id as it starts, so a job that is already running is left to finish. The
+   * `key` makes the next job wait for it.
+   * ```ts
+   * import assert from "node:assert/strict";
+   * import { Wheel } from "@tickwheel/tickwheel";
+   * import { delay } from "@tickwheel/tickwheel/async";
+   * import { type TaskContext, TaskScheduler } from "@tickwheel/tickwheel/tasks";
+   * import { FakeClock } from "@tickwheel/tickwheel/testing";
+   *
+   * const clock = new FakeClock();
+   * const wheel = new Wheel({ clock });
+   * const tasks = new TaskScheduler({ wheel });
+   * const pendingIds = new Map<string, number>();
+   * const saved: string[] = [];
+   *
+   * function saveSoon(name: string, text: string) {
+   *   const oldId = pendingIds.get(name);
+   *   // The new task comes first. If scheduling throws, the old task is still there.
+   *   pendingIds.set(name, tasks.after(1000, save, { key: name, data: { name, text } }));
+   *   if (oldId !== undefined) tasks.cancel(oldId);
+   * }
+   *
+   * async function save({ data, signal }: TaskContext<{ name: string; text: string }>) {
+   *   pendingIds.delete(data.name);
+   *   await delay(200, { wheel, signal });
+   *   saved.push(data.text);
+   * }
+   *
+   * saveSoon("notes", "a");
+   * await clock.advanceAsync(500);
+   * saveSoon("notes", "ab"); // replaces "a"
+   * await clock.advanceAsync(1100);
+   * saveSoon("notes", "abc"); // "ab" is being saved, and goes on
+   * await clock.runAllAsync();
+   * assert.deepEqual(saved, ["ab", "abc"]);
+   * ```
    */
   cancel(id: number): boolean {
     return this.#ledger.cancel(id);
@@ -108,7 +156,8 @@ export class TaskScheduler implements AsyncDisposable {
   /**
    * For `autoRun: false`: yields a function for each task whose turn has come, until the scheduler
    * has terminated. Call each one, since its task counts as running from then on. Its promise
-   * resolves when the job has ended, and never rejects. Several loops may pull at once.
+   * resolves when the job has ended, and never rejects. Several loops may pull at once. Keys and
+   * `concurrency` still apply.
    *
    * @throws {TypeError} If `autoRun` is true.
    *
@@ -135,7 +184,11 @@ export class TaskScheduler implements AsyncDisposable {
    * then finished, been cancelled by the caller, or is in `unfinished`. The wheel stays open.
    *
    * A later call gives the same result. Its `pending` is ignored, but its `timeoutMs` applies too.
-   * A job must not await it, since it waits for that job.
+   * A job may call it but must not await it: the two would wait for each other until `timeoutMs`.
+   *
+   * A shutdown of the wheel runs no job early. The wheel's pending tasks are kept for `unfinished`,
+   * and `pending: "wait"` no longer waits for them. A task whose job rejects with the wheel's
+   * `WheelClosedError` is kept too.
    *
    * @throws {TypeError | RangeError} At once, if an option is not valid.
    */

@@ -13,16 +13,21 @@ export interface TaskContext<T = undefined> {
   readonly data: T;
   /** When this run was due. */
   readonly dueAt: Date;
-  /** Aborts when the task is cancelled, or its `timeoutMs` or that of a shutdown passes. */
+  /**
+   * Aborts when the task is cancelled, or its `timeoutMs` or that of a shutdown passes. A job that
+   * then throws the signal's reason has not failed. Nor has one that throws an `AbortError` whose
+   * `cause` is that reason, as Node's APIs do.
+   */
   readonly signal: AbortSignal;
   /** Whether the task has been cancelled. */
   readonly cancelled: boolean;
   /** The same as the scheduler's `cancel` with this id. */
   cancel(): boolean;
   /**
-   * Runs the task again in `ms`, but not before this run has ended. A repeating task pauses until
-   * then. During a shutdown the task goes to `unfinished` instead. Returns false, and does nothing,
-   * if this run is over, the task is cancelled or the shutdown has timed out.
+   * Runs the task again in `ms`, but not before this run has ended. The task keeps its id and its
+   * `data`, and does not hold its key while it waits. A repeating task pauses until then. During a
+   * shutdown the task goes to `unfinished` instead. Returns false, and does nothing, if this run is
+   * over, the task is cancelled or the shutdown has timed out.
    */
   reschedule(ms: number): boolean;
 }
@@ -43,16 +48,27 @@ export interface TaskInfo {
 
 /** Options for one task. */
 export interface TaskOptions<T = undefined> {
-  /** Tasks with one key run one at a time, in due order. */
+  /**
+   * Tasks with one key run one at a time, in order of due time. That holds within one tick, and for
+   * dates that are long overdue. When a key comes free, its next task joins the back of the queue,
+   * so a busy key holds up no other.
+   */
   key?: string;
   /** Becomes `task.data`. */
   data?: T;
   /**
    * How long each run may take. Its signal then aborts with a `TimeoutError`, which is reported as
-   * a failure. It keeps its key and its slot until it returns. Default: `Infinity`.
+   * a failure at once. The job keeps its key and its share of `concurrency` until it returns, and
+   * may still call `reschedule`. Default: `Infinity`.
+   *
+   * The timeout is exact to the millisecond, whatever the wheel's `tickMs` and `coarse` are. If the
+   * event loop was blocked, timers that were due before it fire first, and may finish the job.
    */
   timeoutMs?: number;
-  /** If false, the task's wait does not keep the process alive. Default: true. */
+  /**
+   * If false, the task's wait does not keep the process alive. A task that has come due still does,
+   * and so do the `timeoutMs` of a running job and a shutdown that waits for the task. Default: true.
+   */
   persistent?: boolean;
 }
 
@@ -85,7 +101,10 @@ export interface TaskSchedulerOptions {
   wheel?: Wheel;
   /** How many tasks may run at once. Default: `Infinity`. */
   concurrency?: number;
-  /** With this many due tasks waiting, new ones are refused. None is dropped. Default: `Infinity`. */
+  /**
+   * While this many tasks are queued, scheduling throws a `QueueFullError`. An accepted task is never
+   * dropped, so the queue can grow past this as tasks come due. Default: `Infinity`.
+   */
   maxQueued?: number;
   /** If false, nothing runs until the caller pulls it from `due()`. Default: true. */
   autoRun?: boolean;
@@ -95,7 +114,7 @@ export interface TaskSchedulerOptions {
   logger?: Logger;
   /** Default: `"warn"`. */
   logLevel?: LogLevel;
-  /** Receives what a job throws or rejects with. Default: it is logged as an error. */
+  /** Receives what a job throws or rejects with. Default: it is logged. No job is retried. */
   onError?: (error: unknown, task: TaskInfo) => void;
 }
 
