@@ -1,3 +1,5 @@
+import type { Timed } from "./internal/helpers/time_heap.ts";
+
 /** A source of time, and a way to be woken by it. */
 export interface Clock {
   /** Monotonic time, from any origin. */
@@ -30,4 +32,21 @@ export interface ResumableAlarm extends Alarm {
    * is the rest of this one. It should come as soon as microtasks and earlier alarms have run.
    */
   resume?(): void;
+  /** On real time, the alarms of all wheels that were set too late for the host to order them. */
+  overdue?(): Overdue | undefined;
+}
+
+/** @internal */
+export interface Overdue {
+  alarms: { set(alarm: OverdueAlarm, time: number): void; delete(alarm: OverdueAlarm): void };
+  /** The host has run all of its timers that were due before this time. */
+  hostTime: number;
+}
+
+/** @internal An alarm of real time that was set for a time which had passed. */
+export interface OverdueAlarm extends Timed {
+  /** Whether a timeout cut its last ring short, and not the limit of a batch. */
+  readonly isResuming: boolean;
+  /** Rings without waiting for its host timer. */
+  ringNow(dueSince: number): void;
 }

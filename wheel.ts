@@ -8,12 +8,11 @@ import {
   checkLimit,
   checkObject,
 } from "./internal/helpers/check.ts";
-import { Interval } from "./internal/plans/interval.ts";
-import type { Plan } from "./internal/plans/plan.ts";
+import { Grid } from "./internal/helpers/grid.ts";
 import { SHUTDOWN_RESULTS } from "./internal/helpers/keys.ts";
 import { present } from "./internal/helpers/protocols.ts";
 import { Rules } from "./internal/wheel/rules.ts";
-import { MIN_TICK_MS } from "./internal/wheel/ticks.ts";
+import { MIN_TICK_MS } from "./internal/kernel/ticks.ts";
 import { TimerHandle } from "./internal/wheel/timer_handle.ts";
 import type {
   EveryOptions,
@@ -166,7 +165,8 @@ export class Wheel implements Disposable {
   at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T>;
   at<T>(date: Instant, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);
-    return this.#start(timer, new Appointment(date, this.#rules.settings));
+    this.#rules.arm(timer, new Appointment(date, this.#rules.settings));
+    return timer;
   }
 
   /**
@@ -209,12 +209,14 @@ export class Wheel implements Disposable {
       "options",
       options,
     );
-    const plan = new Interval(this.#rules.checkDelay(ms), {
+    const plan = new Grid(this.#rules.checkDelay(ms), {
       count: checkLimit("count", count, 0),
       missed: checkChoice("missed", missed, ["skip", "burst", "delay"]),
-      scale: this.#rules.shared.scale,
+      scale: this.#rules.scale,
     }, checkBoolean("immediate", immediate));
-    return this.#start(this.#create(callback, data), plan);
+    const timer = this.#create(callback, data);
+    this.#rules.arm(timer, plan);
+    return timer;
   }
 
   /**
@@ -247,7 +249,8 @@ export class Wheel implements Disposable {
   schedule<T>(next: NextDate, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);
     const plan = new Schedule(checkFunction("next", next), this.#rules.settings);
-    return this.#start(timer, plan.begin());
+    this.#rules.arm(timer, plan.begin());
+    return timer;
   }
 
   /** The pending timers, in firing order. It sorts them, so keep it off hot paths. */
@@ -314,11 +317,6 @@ export class Wheel implements Disposable {
   #create<T>(callback: TimerCallback<T>, data?: T): TimerHandle<T> {
     const { group } = this.#rules.lastDriver;
     return new TimerHandle(group, checkFunction("callback", callback), data);
-  }
-
-  #start<T>(timer: TimerHandle<T>, plan: Plan): Timer<T> {
-    this.#rules.arm(timer, plan);
-    return timer;
   }
 }
 

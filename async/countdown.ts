@@ -6,7 +6,6 @@ import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
 
 /** What ended a countdown. */
 export type Ending = FireReason | "abort";
-export type Cause = Ending;
 
 /** Is told of the end. One function can serve many countdowns, by reading their `data`. */
 type OnEnd<T> = (ending: Ending, countdown: Countdown<T>) => unknown;

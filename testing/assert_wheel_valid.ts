@@ -1,7 +1,8 @@
 import { refuse } from "../internal/helpers/check.ts";
+import { Slot } from "../internal/kernel/levels.ts";
+import { CoarseDriver } from "../internal/wheel/coarse_driver.ts";
 import type { Driver } from "../internal/wheel/driver.ts";
-import { Slot } from "../internal/wheel/levels.ts";
-import type { Rules, WheelTimer } from "../internal/wheel/rules.ts";
+import type { TimerHandle } from "../internal/wheel/timer_handle.ts";
 import { rulesOf, Wheel } from "../wheel.ts";
 
 /**
@@ -24,7 +25,8 @@ export function assertWheelValid(wheel: Wheel): void {
   if (!(wheel instanceof Wheel)) refuse("wheel", "a Wheel of this copy of the package", wheel);
   let pending = 0;
   for (const driver of rulesOf(wheel).drivers.values()) {
-    const { rows, never, parked } = driver.levels;
+    const { rows, never } = driver.levels;
+    const parked = driver instanceof CoarseDriver ? driver.parked.lists : [];
     const slots = [...rows.flatMap((level) => level.slots), never];
     const timers = [
       ...slots.flatMap((slot) => checkSlot(driver, slot)),
@@ -37,10 +39,10 @@ export function assertWheelValid(wheel: Wheel): void {
   expect(pending === wheel.size, "the count of pending timers is wrong");
 }
 
-function linkedTo(slot: Slot<WheelTimer>): WheelTimer[] {
-  const timers: WheelTimer[] = [];
-  for (let link: WheelTimer | Slot<WheelTimer> = slot;;) {
-    const next: WheelTimer | Slot<WheelTimer> | undefined = link.next;
+function linkedTo(slot: Slot<TimerHandle>): TimerHandle[] {
+  const timers: TimerHandle[] = [];
+  for (let link: TimerHandle | Slot<TimerHandle> = slot;;) {
+    const next: TimerHandle | Slot<TimerHandle> | undefined = link.next;
     expect(next?.previous === link, "a link does not point back");
     if (next === slot) return timers;
     expect(!(next instanceof Slot), "two slots share a list");
@@ -49,7 +51,7 @@ function linkedTo(slot: Slot<WheelTimer>): WheelTimer[] {
   }
 }
 
-function checkSlot(driver: Driver<Rules>, slot: Slot<WheelTimer>): WheelTimer[] {
+function checkSlot(driver: Driver, slot: Slot<TimerHandle>): TimerHandle[] {
   const { levels } = driver;
   const timers = linkedTo(slot);
   const marked = (slot.level.occupied & slot.bit) !== 0;
@@ -66,20 +68,20 @@ function checkSlot(driver: Driver<Rules>, slot: Slot<WheelTimer>): WheelTimer[] 
 }
 
 /** A coarse delay may be in any slot that comes up in time. Any other timer is at its own tick. */
-function filedTick(driver: Driver<Rules>, timer: WheelTimer, slot: Slot<WheelTimer>): number {
+function filedTick(driver: Driver, timer: TimerHandle, slot: Slot<TimerHandle>): number {
   const { plan, group } = timer;
   if (group.isExact || typeof plan !== "number") return timer.tick;
   if (group.start === undefined) {
     checkWillStart(driver, timer);
   } else {
-    const dueTick = driver.shared.scale.atOrAfter(group.start + plan);
+    const dueTick = driver.scale.atOrAfter(group.start + plan);
     const isInTime = slot.earliest <= Math.max(dueTick, driver.levels.cursor);
     expect(isInTime, "a timer is filed later than it is due");
   }
   return slot.earliest;
 }
 
-function checkParked(driver: Driver<Rules>, list: Slot<WheelTimer>): WheelTimer[] {
+function checkParked(driver: Driver, list: Slot<TimerHandle>): TimerHandle[] {
   const timers = linkedTo(list);
   for (const timer of timers) {
     checkWillStart(driver, timer);
@@ -88,11 +90,11 @@ function checkParked(driver: Driver<Rules>, list: Slot<WheelTimer>): WheelTimer[
   return timers;
 }
 
-function checkWillStart(driver: Driver<Rules>, { group }: WheelTimer): void {
+function checkWillStart(driver: Driver, { group }: TimerHandle): void {
   expect([group, group.sibling].includes(driver.group), "a timer's delay will never start");
 }
 
-function checkCounts(driver: Driver<Rules>, timers: WheelTimer[]): void {
+function checkCounts(driver: Driver, timers: TimerHandle[]): void {
   const refed = timers.filter(({ group }) => group.keepAlive).length;
   expect(
     refed === driver.refed && timers.length === driver.size,
@@ -106,14 +108,14 @@ function checkCounts(driver: Driver<Rules>, timers: WheelTimer[]): void {
   }
 }
 
-function checkAlarm(driver: Driver<Rules>): void {
-  const { alarm, shared } = driver;
+function checkAlarm(driver: Driver): void {
+  const { alarm, rules, scale } = driver;
   // The alarm is set when the wake-up ends, and after a failure it rings at once.
   if (driver.awake || alarm.time === -Infinity) return;
   if (driver.size === 0) {
-    expect(shared.linger || Number.isNaN(alarm.time), "an idle wheel has an alarm");
+    expect(rules.linger || Number.isNaN(alarm.time), "an idle wheel has an alarm");
   } else {
-    expect(alarm.time <= shared.scale.timeOf(driver.wakeTick()), "the alarm is not set in time");
+    expect(alarm.time <= scale.timeOf(driver.wakeTick()), "the alarm is not set in time");
   }
 }
 

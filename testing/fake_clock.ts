@@ -10,7 +10,7 @@ import {
   refuse,
 } from "../internal/helpers/check.ts";
 import { present } from "../internal/helpers/protocols.ts";
-import { addDecimals, MIN_TICK_MS } from "../internal/wheel/ticks.ts";
+import { addDecimals, MIN_TICK_MS } from "../internal/kernel/ticks.ts";
 import type { Instant } from "../options.ts";
 import { Holds } from "./clock/holds.ts";
 import { install, type Installation, type InstallOptions } from "./install/install.ts";

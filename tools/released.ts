@@ -1,12 +1,13 @@
 // Checks that programs written against each release still work on today's source. It runs the
-// release's tests, examples and docs, and type-checks its examples and tests/compat/.
+// release's tests, examples and docs, and type-checks its examples and tests/compat/. Then it runs
+// random programs on the last release and on today's source, and compares them.
 //
 //   deno task test:released                          all of it
 //   deno task test:released types                    the type checks alone
 //   deno task test:released ad3fa9e tests/edge       some paths, of one release or of each
 //   deno task test:released --filter Sleep           other arguments go to `deno test`
 //
-// With a path or a flag, types are not checked.
+// With a path or a flag, types are not checked and nothing is compared.
 
 import config from "../deno.json" with { type: "json" };
 import { checkOutRelease, type Release, RELEASES } from "./checkout.ts";
@@ -30,6 +31,9 @@ for (const release of named.length > 0 ? named : RELEASES) {
     await run(["check", "examples"], dir);
   }
   if (!typesOnly) await runTests(release, dir);
+}
+if (Deno.args.length === flags.length && !flags.includes("--filter")) {
+  await run(["test", "-A", "--no-check", ...flags, "tests/differential/compare.ts"], ROOT);
 }
 Deno.exit(failed ? 1 : 0);
 

@@ -18,11 +18,20 @@ const INTERNALS = "it uses internals";
 const IMPORT_OF_INTERNALS = /^ *import \{ (schedulerOf|rulesOf) \}.*\n/m;
 const ASSERTION_ON_INTERNALS = /^ *assert\.\w+\((schedulerOf|rulesOf)\(.*\n/m;
 
-const IN_BOTH: Exception[] = [
+const IN_ALL: Exception[] = [
   { path: "tests/std", why: "it needs JSR" },
   { path: "tests/handoff", why: "it needs PostgreSQL" },
   { path: "tests/package", why: "it needs a package build" },
   { path: "tests/testing/assert_wheel_valid_test.ts", why: INTERNALS },
+  {
+    path: "tests/edge/shutdown_on_signal_test.ts",
+    why: "they assert that a save is cut at 500 ms, with grace to spare",
+    tests: /debounced save of 3600000 ms|fails after the stop has given up/,
+  },
+];
+
+const IN_FIRST_TWO: Exception[] = [
+  ...IN_ALL,
   {
     path: "tests/core/alarm_test.ts",
     why: "one assertion uses internals",
@@ -42,9 +51,8 @@ const IN_BOTH: Exception[] = [
 ];
 
 export const EXCEPTIONS: Record<Release, Exception[]> = {
-  "0eede11": [],
   e0e0fc9: [
-    ...IN_BOTH,
+    ...IN_FIRST_TWO,
     {
       path: "tests/core/alarm_test.ts",
       why: "it counts the wake-ups of a cascade, and a diff of its long lists would exhaust memory",
@@ -87,7 +95,7 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
     },
   ],
   ad3fa9e: [
-    ...IN_BOTH,
+    ...IN_FIRST_TWO,
     {
       path: "tests/testing/host_fidelity_test.ts",
       why:
@@ -111,6 +119,44 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
       why: "they are about when and where timers are filed, which is internal",
       tests: /asks nothing of the rules|leaves the timer in its slot|files only so many/,
       replace: [[IMPORT_OF_INTERNALS, ""]],
+    },
+  ],
+  "0eede11": [
+    ...IN_ALL,
+    { path: "tests/imports_test.ts", why: "it is about the layout of the internals" },
+    { path: "tests/core/levels_test.ts", why: INTERNALS },
+    {
+      path: "tests/core/backlog_test.ts",
+      why: "they are about the doubling of host timers, which is internal",
+      tests: /twice as many|in order of time|batch was full|cannot resume/,
+      replace: [[/^import \{ holdsBack .*\n/m, ""], [/helpers\/marks/, "helpers/held_timeouts"]],
+    },
+    {
+      path: "tests/support/played_host.ts",
+      why: INTERNALS,
+      replace: [[/ring, backlog\)/, "ring)"]],
+    },
+    { path: "tests/core/host_alarm_test.ts", why: INTERNALS, tests: /backlog|told to go on/ },
+    {
+      path: "tests/core/seam_test.ts",
+      why: INTERNALS,
+      replace: [[
+        /^import \{ isOfOtherFakes, markAsTimeout, /m,
+        `import { markAsTimeout } from "../../internal/helpers/held_timeouts.ts";
+        const isOfOtherFakes = (timeline) => timeline.isOtherFakes === true;
+        import { `,
+      ]],
+    },
+    {
+      path: "tests/core/shutdown_firing_test.ts",
+      why: INTERNALS,
+      tests: /hears of late calls/,
+      replace: [[/^import .*late_calls.*\n/m, ""]],
+    },
+    {
+      path: "tests/testing/reorder_test.ts",
+      why: "it expects a late `setTimeout` to be called an alarm",
+      replace: [[/3 faults: the alarm for 20 rang/, "3 faults: the setTimeout for 20 rang"]],
     },
   ],
 };

@@ -13,6 +13,10 @@ export type Package = typeof Core & typeof Async & typeof Edge & typeof Tasks;
 type Case = (source: Package) => () => unknown;
 
 export const BATCH = 1000;
+export const BATCHES_PER_STRETCH = 12;
+/** The median of a few stretches leaves out a full collection or a compilation that falls in one. */
+export const STRETCHES = 3;
+
 const PENDING = 2000;
 const TICK_MS = 5;
 

@@ -1,12 +1,12 @@
-// The process that valgrind watches. Its arguments are the URL of a copy of the package, how many
-// batches to count, and the names of cases. Each `Deno.hostname()` ends a counted stretch.
+// The process that valgrind watches. Its arguments are the URL of a copy of the package, and
+// the names of cases. Each `Deno.hostname()` ends a counted stretch.
 
-import { CASES, type Package } from "./cases.ts";
+import { BATCHES_PER_STRETCH, CASES, type Package, STRETCHES } from "./cases.ts";
 
 const WARM_UP_ROUNDS = 3;
-const BATCHES_PER_ROUND = 12;
+const BATCHES_PER_ROUND = 8;
 
-const [root, batches, ...names] = Deno.args;
+const [root, ...names] = Deno.args;
 const entries = ["", "async/", "edge/", "tasks/"].map((entry) => import(`${root}${entry}mod.ts`));
 const source: Package = Object.assign({}, ...await Promise.all(entries));
 const cases = names.map((name) => CASES[name](source));
@@ -22,7 +22,9 @@ for (let round = 0; round < WARM_UP_ROUNDS; round++) {
 for (const batch of cases) {
   await repeat(batch, BATCHES_PER_ROUND);
   Deno.hostname();
-  await repeat(batch, Number(batches));
-  Deno.hostname();
+  for (let stretch = 0; stretch < STRETCHES; stretch++) {
+    await repeat(batch, BATCHES_PER_STRETCH);
+    Deno.hostname();
+  }
 }
 Deno.exit();

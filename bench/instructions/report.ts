@@ -4,9 +4,7 @@ import { checkOutRelease, LAST_RELEASE } from "../../tools/checkout.ts";
 import { command, ROOT } from "../../tools/runtimes.ts";
 import type { Flags } from "../support/flags.ts";
 import { table } from "../support/report.ts";
-import { BATCH, CASES } from "./cases.ts";
-
-const BATCHES = 40;
+import { BATCH, BATCHES_PER_STRETCH, CASES, STRETCHES } from "./cases.ts";
 
 /** One thread, no chance, and a young generation that does not grow. */
 const V8_FLAGS = "--single-threaded,--predictable,--min-semi-space-size=4,--max-semi-space-size=4";
@@ -32,7 +30,7 @@ async function count(root: string, names: string[]): Promise<number[]> {
   const run = [Deno.execPath(), "run", "-A", "--no-config", `--v8-flags=${V8_FLAGS}`];
   const script = [`${ROOT}bench/instructions/counted.ts`, `file://${root}`];
   try {
-    await command([...run, ...script, "0"]); // so that the counted process need not strip types
+    await command([...run, ...script]); // so that the counted process need not strip types
     await command([
       "valgrind",
       "--tool=callgrind",
@@ -41,13 +39,16 @@ async function count(root: string, names: string[]): Promise<number[]> {
       `--callgrind-out-file=${dir}/stretch`,
       ...run,
       ...script,
-      String(BATCHES),
       ...names,
     ]);
-    return await Promise.all(names.map(async (_, i) => {
-      const dump = await Deno.readTextFile(`${dir}/stretch.${2 * i + 2}`);
-      return Number(dump.match(/^totals: (\d+)/m)![1]) / (BATCHES * BATCH);
-    }));
+    return names.map((_, i) => {
+      // Each case has a stretch of warming up, and then those that count. They are numbered from 1.
+      const totals = Array.from({ length: STRETCHES }, (_, stretch) => {
+        const dump = Deno.readTextFileSync(`${dir}/stretch.${i * (STRETCHES + 1) + stretch + 2}`);
+        return Number(dump.match(/^totals: (\d+)/m)![1]);
+      });
+      return totals.sort((a, b) => a - b)[STRETCHES >> 1] / (BATCHES_PER_STRETCH * BATCH);
+    });
   } finally {
     await Deno.remove(dir, { recursive: true });
   }

@@ -107,17 +107,8 @@ export function checkFunction<F>(name: string, value: F): F {
 /** Checks for an object that has the given methods. */
 export function checkObject<T>(name: string, value: T, ...methods: (keyof T & string)[]): T {
   if (typeof value !== "object" || value === null) refuse(name, "an object", value);
-  if (methods.length > 0) checkMethods(name, value, methods);
+  for (const method of methods) checkFunction(`${name}.${method}`, value[method]);
   return value;
-}
-
-/** It is apart, so that V8 finds `checkObject` small enough to inline. */
-function checkMethods<T>(name: string, value: T, methods: (keyof T & string)[]): void {
-  for (const method of methods) {
-    if (typeof value[method] !== "function") {
-      refuse(`${name}.${method}`, "a function", value[method]);
-    }
-  }
 }
 
 /** Checks for one of a few strings. */

@@ -1,7 +1,7 @@
 // The one way to work out a repeat's next time: for a wheel's `every`, for `interval` and for tasks.
 
 import type { Missed } from "../../options.ts";
-import { addDecimals, TickScale } from "../wheel/ticks.ts";
+import { addDecimals, TickScale } from "../kernel/ticks.ts";
 
 /** What stays the same when a repeat is reset. */
 export interface Rhythm {

@@ -46,8 +46,10 @@ export function connect(clock: Clock | undefined, ring: () => boolean): Connecti
       installClock(replaced);
     }
   }
-  const { alarm, isOfSystemClock } = held(() => createAlarmOn(clock, ring));
-  if (!isOfSystemClock) return { clock, alarm };
+  // The clock may be a copy, an heir or a wrapper of `systemClock`. Only its alarm shows that.
+  const before = systemAlarmsMade;
+  const alarm: ResumableAlarm = held(() => clock.createAlarm(ring));
+  if (systemAlarmsMade === before) return { clock, alarm };
   return {
     timeline,
     clock: { now: () => held(() => clock.now()), wallNow: () => held(() => clock.wallNow()) },
@@ -61,19 +63,7 @@ function forwarding(target: () => ResumableAlarm, set: Alarm["set"]): ResumableA
     set,
     clear: () => target().clear(),
     resume: () => target().resume?.(),
+    overdue: () => target().overdue?.(),
     dueSince: () => target().dueSince?.(),
   };
-}
-
-/**
- * Makes an alarm, and tells whether the clock asked `systemClock` for one to do so. Nothing else
- * shows that, since the clock may be a copy, an heir or a wrapper.
- */
-function createAlarmOn(
-  clock: Clock,
-  ring: () => boolean,
-): { alarm: ResumableAlarm; isOfSystemClock: boolean } {
-  const before = systemAlarmsMade;
-  const alarm = clock.createAlarm(ring);
-  return { alarm, isOfSystemClock: systemAlarmsMade > before };
 }

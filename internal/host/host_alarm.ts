@@ -1,7 +1,6 @@
-import type { ResumableAlarm } from "../../clock.ts";
+import type { Overdue, OverdueAlarm, ResumableAlarm } from "../../clock.ts";
 import { type Handle, type Host, setKeepAlive, startHostTimer, stopHostTimer } from "./host.ts";
 import { soonInNoContext } from "./no_context.ts";
-import type { OverdueAlarm, OverdueAlarms } from "./overdue_alarms.ts";
 import { retry } from "./recovery.ts";
 
 /**
@@ -16,8 +15,6 @@ interface Running {
   readonly handle: Handle;
   /** The setting for which it was started. */
   readonly time: number;
-  /** That, or when the setting was made if it had already passed. */
-  readonly dueSince: number;
   keepAlive: boolean;
 }
 
@@ -34,7 +31,7 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
   readonly #host: () => Host;
   readonly #now: () => number;
   readonly #ring: () => boolean;
-  readonly #overdue: OverdueAlarms | undefined;
+  readonly #overdue: Overdue | undefined;
   /** The last setting. */
   #setting = Infinity;
   #keepAlive = false;
@@ -49,7 +46,7 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
   #spacer: Pick<Running, "host" | "handle"> | undefined;
   #dueSince = 0;
 
-  constructor(host: () => Host, now: () => number, ring: () => boolean, overdue?: OverdueAlarms) {
+  constructor(host: () => Host, now: () => number, ring: () => boolean, overdue?: Overdue) {
     this.#host = host;
     this.#now = now;
     this.#ring = ring;
@@ -80,13 +77,16 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
 
   resume(): void {
     this.isResuming = true;
-    this.#overdue?.catchUp();
+  }
+
+  overdue(): Overdue | undefined {
+    return this.#overdue;
   }
 
   /** The host timer is left running, since the wheel is likely to need it again. */
   ringNow(dueSince: number): void {
     this.isResuming = false;
-    this.#overdue?.delete(this);
+    this.#overdue?.alarms.delete(this);
     this.#unsettle(); // first, so that the alarm stays set if reading the time fails
     if (this.#now() < this.#setting) return;
     this.#dueSince = dueSince;
@@ -124,8 +124,8 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
     const host = (keepAlive || time < Infinity) && this.#host();
     this.#setAt = undefined;
     const ms = host ? time - host.now() : Infinity;
-    if (ms <= 0 && ms > -Infinity) this.#overdue?.set(this, time);
-    else this.#overdue?.delete(this);
+    if (ms <= 0 && ms > -Infinity) this.#overdue?.alarms.set(this, time);
+    else this.#overdue?.alarms.delete(this);
     // A host timer that ends too soon is kept, unless the globals have changed since it began.
     if (old?.host === host && old.time <= time && old.keepAlive === keepAlive) return;
     for (const timer of [old, this.#spacer]) {
@@ -134,17 +134,15 @@ export class HostAlarm implements ResumableAlarm, OverdueAlarm {
     this.#running = undefined;
     this.#spacer = undefined;
     if (!host) return;
-    const handle = startHostTimer(host, () => this.#wake(running), ms);
-    const running: Running = { host, handle, time, dueSince, keepAlive };
+    const handle = startHostTimer(host, () => {
+      // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
+      if (running !== this.#running) return;
+      this.#running = undefined;
+      this.ringNow(dueSince);
+    }, ms);
+    const running: Running = { host, handle, time, keepAlive };
     if (!keepAlive) setKeepAlive(handle, false);
     this.#running = running;
     if (this.isResuming) this.#spacer = { host, handle: startHostTimer(host, () => {}, 0) };
-  }
-
-  #wake(running: Running): void {
-    // Deno 2.5 still runs a timer that was cleared in the turn in which it came due.
-    if (running !== this.#running) return;
-    this.#running = undefined;
-    this.ringNow(running.dueSince);
   }
 }

@@ -1,8 +1,6 @@
 // A host timer keeps the async context in which it was started. A promise reaction runs in the one
 // in which it was registered, so one that is registered ahead of need has no caller's context.
 
-import { inNoContext } from "../helpers/async_context.ts";
-
 declare const navigator: { userAgent?: string } | undefined;
 
 /** There, a promise or a timer belongs to one request, and never serves another. */
@@ -18,7 +16,7 @@ function awaitTasks(): void {
     for (const task of tasks.splice(0)) task();
   });
 }
-inNoContext(awaitTasks);
+awaitTasks();
 
 /** Runs a task, which must not throw, in a microtask that has no caller's context. */
 export function soonInNoContext(task: () => void): void {

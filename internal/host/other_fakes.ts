@@ -4,7 +4,6 @@
 
 import type { Alarm, Clock } from "../../clock.ts";
 import { throwAll } from "../helpers/check.ts";
-import type { TimelineId } from "../helpers/marks.ts";
 import { type Handle, type Host, hostDelay, startHostTimer, stopHostTimer } from "./host.ts";
 
 /**
@@ -16,9 +15,6 @@ const RESERVED_IDS = 256;
 /** The timer that last got each id. No other may clear it. */
 const holders = new Map<Handle, unknown>();
 
-/** One installation of fakes is told from the next by its `Date.now`. */
-let lastFakes: TimelineId & { wallNow: unknown } | undefined;
-
 /** Starts a timer on the fakes, and returns the function that cancels it. */
 function startFakeTimer(host: Host, callback: () => void, ms: number): () => void {
   const release = (): boolean =>
@@ -29,7 +25,11 @@ function startFakeTimer(host: Host, callback: () => void, ms: number): () => voi
     if (!cancelled) callback();
   };
   let handle = startHostTimer(host, wake, ms);
-  for (let tries = RESERVED_IDS; tries > 0 && isReserved(handle); tries--) {
+  for (
+    let tries = RESERVED_IDS;
+    tries > 0 && typeof handle === "number" && handle < RESERVED_IDS;
+    tries--
+  ) {
     stopHostTimer(host, handle);
     handle = startHostTimer(host, wake, ms);
   }
@@ -38,10 +38,6 @@ function startFakeTimer(host: Host, callback: () => void, ms: number): () => voi
     cancelled = true;
     if (release()) stopHostTimer(host, handle);
   };
-}
-
-function isReserved(handle: Handle): boolean {
-  return typeof handle === "number" && handle < RESERVED_IDS;
 }
 
 /** The shared timer that was started last, with the date at which it fires. */
@@ -82,22 +78,19 @@ function callAll(callbacks: Set<() => void>): void {
 
 /** A clock for one timer. Its alarms reach the fakes at once. */
 export interface ClockOnFakes extends Clock {
-  readonly fakes: TimelineId;
+  readonly fakes: unknown;
   /** An alarm that `isShared` may ring with others, and so has no place among those of its time. */
   createAlarm(ring: () => boolean, isShared?: boolean): Alarm;
 }
 
 /** A new clock on the globals in `fakes`. */
 export function clockOnFakes(fakes: Host, real: Host): ClockOnFakes {
-  if (lastFakes?.wallNow !== fakes.wallNow) {
-    lastFakes = { isOtherFakes: true, wallNow: fakes.wallNow };
-  }
   const hasFakeNow = fakes.unboundNow !== real.unboundNow;
   const read = hasFakeNow ? fakes.now : fakes.wallNow;
   let correction = 0;
   const now = (): number => read() + correction;
   return {
-    fakes: lastFakes,
+    fakes: fakes.wallNow,
     now,
     wallNow: fakes.wallNow,
     createAlarm(ring: () => boolean, isShared?: boolean): Alarm {

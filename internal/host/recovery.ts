@@ -1,6 +1,7 @@
 // What happens when an alarm or a host timer fails: its error surfaces once, and no timer is lost.
 
-import type { Alarm } from "../../clock.ts";
+import type { ResumableAlarm } from "../../clock.ts";
+import { AlarmSetting } from "../kernel/alarm_setting.ts";
 
 const TRIES = 3;
 
@@ -16,45 +17,28 @@ export function retry(action: () => void): void {
 }
 
 /**
- * Passes a setting on to an alarm only if it is a change, and never throws. If the alarm fails, the
- * error is kept, and the alarm is set to ring at once so that its wake-up can throw the error.
+ * A setting that never throws. If the alarm fails, the error is kept, and the alarm is set to ring at
+ * once so that its wake-up can throw the error.
  */
-export class GuardedAlarm {
-  /** The setting: `NaN` while there is none, or none that is known. */
-  time = NaN;
+export class GuardedAlarm extends AlarmSetting<ResumableAlarm> {
+  /** How many settings have failed. */
+  failures = 0;
   /** The error that is waiting to be thrown, if any. */
   readonly #faults: unknown[] = [];
-  readonly #alarm: Alarm;
-  #keepAlive = false;
 
-  constructor(alarm: Alarm) {
-    this.#alarm = alarm;
-  }
-
-  /** Sets the alarm, or for `NaN` clears it. Returns false if the alarm failed. */
-  set(time: number, keepAlive: boolean): boolean {
+  override set(time: number, keepAlive: boolean): void {
     try {
-      if (this.#faults.length > 0) this.#apply(-Infinity, true);
-      else this.#apply(time, keepAlive);
-      return true;
+      if (this.#faults.length > 0) super.set(-Infinity, true);
+      else super.set(time, keepAlive);
     } catch (error) {
+      this.failures++;
       if (this.#faults.length === 0) this.#faults.push(error);
-      retry(() => this.#apply(-Infinity, true));
-      return false;
+      retry(() => super.set(-Infinity, true));
     }
   }
 
   /** Hands over the error that is waiting, for the caller to throw. */
   takeFaults(): unknown[] {
     return this.#faults.splice(0);
-  }
-
-  #apply(time: number, keepAlive: boolean): void {
-    if (time === this.time && keepAlive === this.#keepAlive) return;
-    this.time = NaN;
-    if (Number.isNaN(time)) this.#alarm.clear();
-    else this.#alarm.set(time, keepAlive);
-    this.time = time;
-    this.#keepAlive = keepAlive;
   }
 }

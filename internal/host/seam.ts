@@ -1,12 +1,11 @@
 // Decides what `systemClock` stands for: the host, an installed `FakeClock`, or another library's
 // fake timers. Each of those is a timeline, and a timer stays on the one on which it was set.
 
-import type { Clock } from "../../clock.ts";
+import type { Clock, Overdue } from "../../clock.ts";
 import { globalHost, type Host } from "./host.ts";
 import { HostAlarm } from "./host_alarm.ts";
 import { IS_WORKERD } from "./no_context.ts";
 import { clockOnFakes } from "./other_fakes.ts";
-import { OverdueAlarms } from "./overdue_alarms.ts";
 
 /** A clock that `systemClock` may stand for. */
 export interface Timeline extends Clock {
@@ -37,13 +36,11 @@ export function realHost(): Host {
 export const hostClock: Clock = {
   now: () => Date === seam.date ? performance.now() : real.now(),
   wallNow: () => !installed && activeClock() === hostClock ? Date.now() : real.wallNow(),
-  createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring, overdueAlarms),
+  createAlarm: (ring) => new HostAlarm(realHost, hostClock.now, ring, overdue),
 };
 
 /** Unset on workerd, where one request may not ring another's alarm. */
-export const overdueAlarms: OverdueAlarms | undefined = IS_WORKERD
-  ? undefined
-  : new OverdueAlarms();
+const overdue: Overdue | undefined = IS_WORKERD ? undefined : { alarms: new Map(), hostTime: 0 };
 
 /** Whether timers that are set now go on `timeline`. One that is unset is always in force. */
 export function isInForce(timeline: Timeline | undefined): boolean {

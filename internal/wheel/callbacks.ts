@@ -1,11 +1,8 @@
 import type { WheelOptions, WheelStats } from "../../options.ts";
-import type { FireReason, Timer, TimerCallback } from "../../timer.ts";
+import type { FireReason, TimerCallback } from "../../timer.ts";
 import { type Cause, Chains } from "../helpers/chains.ts";
 import { isThenable } from "../helpers/check.ts";
-import { type BoundCallback, callbackOf, type TimerEntry } from "./timer_entry.ts";
-
-/** A timer, as far as calling it goes. */
-type Callable = Timer<unknown> & Pick<TimerEntry, "callback">;
+import { type BoundCallback, callbackOf, type TimerHandle } from "./timer_handle.ts";
 
 /** Runs users' code on behalf of timers, so that its failure harms no other timer. */
 export class Callbacks {
@@ -13,7 +10,7 @@ export class Callbacks {
   reason: FireReason = "due";
   readonly chains: Chains = new Chains();
   /** What caused each timer that was set after the shutdown. */
-  readonly #causes = new WeakMap<Callable, Cause>();
+  readonly #causes = new WeakMap<TimerHandle, Cause>();
   readonly #stats: WheelStats;
   readonly #onError: WheelOptions["onError"];
   #errors: unknown[] = [];
@@ -25,7 +22,7 @@ export class Callbacks {
   }
 
   /** Whether a timer that is being set on the closed wheel may fire, or would go on a chain. */
-  admitLate(timer: Callable): boolean {
+  admitLate(timer: TimerHandle): boolean {
     const cause = this.#inShutdownCallback ? undefined : this.chains.admit();
     if (cause) this.#causes.set(timer, cause);
     return cause !== undefined;
@@ -46,7 +43,7 @@ export class Callbacks {
   }
 
   /** Calls the timer's own callback. */
-  fire(timer: Callable): unknown {
+  fire(timer: TimerHandle): unknown {
     this.#stats.fired++;
     return this.call(timer, this.reason === "due" ? callbackOf(timer) : this.#inChain(timer));
   }
@@ -55,14 +52,14 @@ export class Callbacks {
    * Calls `action` as the timer's callback: in its async context, and with errors reported. Returns
    * its result, or the promise that watches over that. Only for use inside `collectErrors`.
    */
-  call(timer: Callable, action: TimerCallback<unknown>): unknown {
+  call(timer: TimerHandle, action: TimerCallback<unknown>): unknown {
     const { callback } = timer;
     return typeof callback === "function"
       ? this.#guard(timer, action)
       : this.#guardIn(callback, timer, action);
   }
 
-  #guard(timer: Callable, action: TimerCallback<unknown>): unknown {
+  #guard(timer: TimerHandle, action: TimerCallback<unknown>): unknown {
     this.#inShutdownCallback = this.reason === "shutdown";
     try {
       const result = action(timer, this.reason);
@@ -76,21 +73,25 @@ export class Callbacks {
 
   // The rest are apart from their callers, where a closure would cost each firing an allocation.
 
-  #guardIn({ context }: BoundCallback, timer: Callable, action: TimerCallback<unknown>): unknown {
+  #guardIn(
+    { context }: BoundCallback,
+    timer: TimerHandle,
+    action: TimerCallback<unknown>,
+  ): unknown {
     return context(() => this.#guard(timer, action));
   }
 
-  #inChain(timer: Callable): TimerCallback<unknown> {
+  #inChain(timer: TimerHandle): TimerCallback<unknown> {
     const callback = callbackOf(timer);
     const cause = this.#causes.get(timer);
     return cause ? () => this.chains.run(cause, () => callback(timer, "shutdown")) : callback;
   }
 
-  #watch(result: unknown, timer: Callable): unknown {
+  #watch(result: unknown, timer: TimerHandle): unknown {
     return Promise.resolve(result).catch((error) => this.#onError!(error, timer));
   }
 
-  #report(error: unknown, timer: Callable): void {
+  #report(error: unknown, timer: TimerHandle): void {
     const onError = this.#onError;
     const unhandled = onError ? this.collectErrors(() => onError(error, timer)) : [error];
     this.#errors.push(...unhandled);

@@ -1,6 +1,7 @@
-import { hostClock, isInForce } from "../host/seam.ts";
-import type { Plan } from "../plans/plan.ts";
-import { type Driven, Driver, Group } from "./driver.ts";
+import { hostClock } from "../host/seam.ts";
+import { Driver, Group } from "./driver.ts";
+import { Parked } from "./parked.ts";
+import type { TimerHandle } from "./timer_handle.ts";
 
 /** The tick of a timer from when it is set until it is filed, or its deadline is read. */
 const UNKNOWN_TICK = -Infinity;
@@ -30,7 +31,9 @@ const READINGS_WHEN_BUSY = 4096;
  * A timer is due at its group's time plus its delay, and may be in a slot that comes up sooner. It
  * is filed where it belongs only then, so one that is stopped or put off first costs no filing.
  */
-export class CoarseDriver<W> extends Driver<W> {
+export class CoarseDriver extends Driver {
+  readonly parked: Parked = new Parked();
+  override group: Group = new Group(this, false);
   #open = false;
   /** The tick that closes the open group, or `-Infinity` if the time is not known at all. */
   #closingTick = 0;
@@ -38,43 +41,28 @@ export class CoarseDriver<W> extends Driver<W> {
   #isEstimateKept = false;
   /** How many more timers may read the clock, since the loop was busy. */
   #readingsLeft = 0;
-  override group: Group<W> = new Group(this, false);
 
-  override start(timer: Driven<W>, ms: number): void {
-    const wasPending = timer.pending;
+  override start(timer: TimerHandle, ms: number): void {
     if (!this.#open || this.size === 0) {
       this.#open = false;
-      const isFew = this.size < FEW_TIMERS && this.shared.linger;
-      if (isFew) return super.start(timer, ms);
-      if (this.#readingsLeft > 0) {
-        this.#readingsLeft--;
-        return super.start(timer, ms);
-      }
+      if (this.#readsClock()) return super.start(timer, ms);
       this.#openGroup();
     }
-    if (wasPending && this.#putOff(timer, ms)) return;
+    if (timer.pending && this.#putOff(timer, ms)) return;
+    const wasPending = this.takeOver(timer, this.group);
     timer.plan = ms;
     timer.tick = UNKNOWN_TICK;
-    this.levels.park(timer, ms);
-    if (this.count(timer, this.group)) this.announce(timer, wasPending, false);
+    this.parked.add(timer, ms);
+    if (!this.count(timer.group.keepAlive)) return;
+    const { failures } = this.alarm;
+    this.updateAlarm();
+    if (this.alarm.failures > failures && !wasPending) this.refuse(timer);
   }
 
-  override follow(timer: Driven<W>, plan: Plan): void {
-    if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
-    super.follow(timer, plan);
-  }
-
-  override restart(timer: Driven<W>, ms: number | undefined): boolean {
-    const { plan } = timer;
-    const isSame = typeof plan === "number" && (ms === undefined || ms === plan);
-    if (!isSame || !this.#open || !timer.pending || !isInForce(this.timeline)) return false;
+  override restart(timer: TimerHandle): boolean {
+    if (!this.#open) return false;
     if (timer.group !== this.group || this.#isEstimateKept) this.#rejoin(timer);
     return true;
-  }
-
-  /** Here a delay is counted from the timer's group, so a later slot would not put it off. */
-  override postpone(): boolean {
-    return false;
   }
 
   override close(): void {
@@ -83,20 +71,30 @@ export class CoarseDriver<W> extends Driver<W> {
   }
 
   /** The estimate is kept in the timer, so that it stays as it is once the timer has stopped. */
-  override deadlineOf(timer: Driven<W>): number {
+  override deadlineOf(timer: TimerHandle): number {
     if (timer.pending || timer.tick === UNKNOWN_TICK) timer.tick = this.tickOf(timer);
     this.#isEstimateKept = true;
     return super.deadlineOf(timer);
   }
 
-  override timers(): Driven<W>[] {
-    return super.timers(this.now()); // one reading, or the order could change while they are sorted
+  override timers(): TimerHandle[] {
+    const now = this.now(); // one reading, or the order could change while they are sorted
+    return this.levels.entries(this.parked.lists)
+      .sort((a, b) => this.tickOf(a, now) - this.tickOf(b, now) || 0);
   }
 
-  override wake(dueSince: number | undefined): number {
-    const lateMs = super.wake(dueSince);
-    const isBusy = this.timeline === hostClock &&
-      lateMs > Math.max(this.shared.scale.tickMs, BUSY_MS);
+  override wake(now: number): number {
+    const { lastWakeup } = this;
+    const wasOpen = this.#open;
+    this.#open = false;
+    let lateMs = super.wake(now);
+    if (wasOpen) {
+      this.#closeGroup(now);
+      // The closing tick may have passed long before the group opened. Only the alarm knows when.
+      const wanted = this.#startAt(this.alarm.target.dueSince?.() ?? now);
+      lateMs = Math.max(lateMs, now - Math.max(wanted, lastWakeup));
+    }
+    const isBusy = this.timeline === hostClock && lateMs > Math.max(this.scale.tickMs, BUSY_MS);
     if (isBusy) this.#readingsLeft = READINGS_WHEN_BUSY;
     return lateMs;
   }
@@ -105,56 +103,60 @@ export class CoarseDriver<W> extends Driver<W> {
     return Math.min(super.wakeTick(), this.#open ? this.#closingTick : Infinity);
   }
 
-  protected override tickOf({ plan, group, tick }: Driven<W>, now?: number): number {
+  protected override tickOf({ plan, group, tick }: TimerHandle, now?: number): number {
     if (group.isExact || typeof plan !== "number") return tick;
-    return this.shared.scale.atOrAfter((group.start ?? this.#startAt(now ?? this.now())) + plan);
+    return this.scale.atOrAfter((group.start ?? this.#startAt(now ?? this.now())) + plan);
   }
 
-  /** Closes the open group. */
-  protected override beginWakeup(now: number, dueSince: number | undefined): number {
-    const { scale } = this.shared;
-    const wasOpen = this.#open;
-    this.#open = false;
-    const wanted = super.beginWakeup(now, dueSince);
-    if (!wasOpen) return wanted;
-    const start = this.#startAt(now);
-    this.group.start = start;
-    this.group.sibling.start = start;
-    this.group = new Group(this, false);
-    this.#isEstimateKept = false;
-    this.levels.restart(scale.containing(now));
-    this.levels.unpark((delay) => scale.atOrAfter(start + delay));
-    // The closing tick may have passed long before the group opened. Only the alarm knows when.
-    return Math.min(wanted, this.#startAt(dueSince ?? now));
+  protected override forgetEarlierTimes(now: number): void {
+    const { lastWakeup } = this;
+    if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
+    super.forgetEarlierTimes(now);
+    // A wheel that lingers keeps its pace, or it would wake at once each time that it filled.
+    if (this.rules.linger && lastWakeup <= now) this.lastWakeup = lastWakeup;
   }
 
-  /** Leaves a pending timer where it is if it is due no sooner, and otherwise takes it out. */
-  #putOff(timer: Driven<W>, ms: number): boolean {
-    const { plan, group: { driver } } = timer;
-    const stays = driver === this && typeof plan === "number" && ms >= plan;
-    if (stays) {
-      this.#rejoin(timer);
-      timer.plan = ms;
-    } else {
-      driver.remove(timer);
-    }
-    return stays;
+  /** Whether the next delay starts from a reading of the clock, as on an exact wheel. */
+  #readsClock(): boolean {
+    return (this.size < FEW_TIMERS && this.rules.linger) || this.#readingsLeft-- > 0;
   }
 
-  #rejoin(timer: Driven<W>): void {
-    this.join(timer, this.group);
+  /** Leaves a pending timer where it is, if it is due no sooner. Returns whether so. */
+  #putOff(timer: TimerHandle, ms: number): boolean {
+    const { plan, group } = timer;
+    if (group.driver !== this || typeof plan !== "number" || ms < plan) return false;
+    this.#rejoin(timer);
+    timer.plan = ms;
+    return true;
+  }
+
+  #rejoin(timer: TimerHandle): void {
+    this.group.take(timer);
     timer.tick = UNKNOWN_TICK;
   }
 
   #openGroup(): void {
     const isTimeKnown = (this.size > 0 || this.awake) && this.lastWakeup > -Infinity;
-    this.#closingTick = isTimeKnown ? this.shared.scale.after(this.lastWakeup) : -Infinity;
+    this.#closingTick = isTimeKnown ? this.scale.after(this.lastWakeup) : -Infinity;
     this.#open = true;
     if (this.size > 0) this.updateAlarm();
   }
 
+  #closeGroup(now: number): void {
+    const { scale, levels, parked } = this;
+    const start = this.#startAt(now);
+    this.group.start = start;
+    this.group.sibling.start = start;
+    this.group = new Group(this, false);
+    this.#isEstimateKept = false;
+    // Filing must keep up with a flood of new timers, each of which may be moved twice.
+    this.movesLeft += 2 * parked.count;
+    levels.restart(scale.containing(now));
+    parked.moveTo(levels, (delay) => scale.atOrAfter(start + delay));
+  }
+
   /** When the delays of the open group begin, if it closes as soon after `now` as it can. */
   #startAt(now: number): number {
-    return Math.max(now, this.shared.scale.timeOf(this.#closingTick));
+    return Math.max(now, this.scale.timeOf(this.#closingTick));
   }
 }

@@ -1,7 +1,8 @@
 import type { Alarm } from "../../clock.ts";
 import type { Connection } from "../host/derived_clocks.ts";
 import type { ClockOnFakes } from "../host/other_fakes.ts";
-import { Driver, type Shared } from "./driver.ts";
+import { Driver } from "./driver.ts";
+import type { Rules } from "./rules.ts";
 
 /** After its first look, each date looks at multiples of this. */
 const LOOK_GRID_MS = 30_000;
@@ -12,12 +13,12 @@ const LOOK_GRID_MS = 30_000;
  * So the looks at the wall clock have an alarm of their own. All dates share its fake timer, since a
  * library limits how many timers its "run all" may fire.
  */
-export class SoloDriver<W> extends Driver<W> {
+export class SoloDriver extends Driver {
   readonly #ring: () => boolean;
   #lookAlarm: Alarm | undefined;
 
-  constructor(shared: Shared<W>, connection: Connection, ring: () => boolean) {
-    super(shared, connection);
+  constructor(rules: Rules, connection: Connection, ring: () => boolean) {
+    super(rules, connection);
     this.#ring = ring;
   }
 
@@ -25,17 +26,16 @@ export class SoloDriver<W> extends Driver<W> {
     return this.levels.nextTick();
   }
 
-  /** It never lingers, since no other timer will come. */
-  override updateAlarm(): boolean {
+  override updateAlarm(): void {
     const clock = this.timeline as ClockOnFakes;
     let untilLook = this.wallWatch.nextLook - this.now();
     if (untilLook < Infinity) {
       if (this.lastWakeup > -Infinity) {
-        untilLook -= Math.abs(clock.wallNow() + untilLook) % LOOK_GRID_MS;
+        untilLook -= (clock.wallNow() + untilLook) % LOOK_GRID_MS;
       }
       this.#lookAlarm ??= clock.createAlarm(this.#ring, true);
     }
     this.#lookAlarm?.set(clock.now() + untilLook, false);
-    return super.updateAlarm(false);
+    super.updateAlarm();
   }
 }

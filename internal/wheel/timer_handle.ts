@@ -1,25 +1,39 @@
+// A timer is stopped or pending, and is pending exactly while it is linked into a list. Only its
+// driver links it (on `after`, `reset` and the like) and unlinks it (on `stop`, or just before its
+// last callback).
+
 import type { Timer, TimerCallback } from "../../timer.ts";
+import type { InContext } from "../helpers/builtins.ts";
 import { TIMELINE } from "../helpers/keys.ts";
 import { present } from "../helpers/protocols.ts";
+import { isInForce } from "../host/seam.ts";
+import type { Entry, Slot } from "../kernel/levels.ts";
+import type { Plan } from "../plans/plan.ts";
 import type { Group } from "./driver.ts";
-import type { Rules, WheelTimer } from "./rules.ts";
+
+/** A callback with the async context to run it in. */
+export interface BoundCallback {
+  readonly callback: TimerCallback<unknown>;
+  readonly context: InContext;
+}
 
 /**
  * The one class behind every {@linkcode Timer}, so that V8 sees a single shape on the hot path.
  * Each field adds 8 bytes to each timer.
  */
-export class TimerHandle<T> implements Timer<T>, WheelTimer {
-  previous: WheelTimer["previous"];
-  next: WheelTimer["next"];
+export class TimerHandle<T = unknown> implements Timer<T>, Entry<TimerHandle> {
+  previous: TimerHandle | Slot<TimerHandle> | undefined;
+  next: TimerHandle | Slot<TimerHandle> | undefined;
   // A field that starts as a number may be kept in a box of its own, of 16 bytes.
   tick: number;
-  plan: WheelTimer["plan"];
+  /** The last delay, or a plan. Unset until the first arming. */
+  plan: Plan | number | undefined;
   // `declare` keeps a field from starting as undefined, which spares V8 a type check at each use.
-  declare group: Group<Rules>;
-  declare callback: WheelTimer["callback"];
+  declare group: Group;
+  declare callback: TimerCallback<unknown> | BoundCallback;
   declare readonly data: T;
 
-  constructor(group: Group<Rules>, callback: TimerCallback<T>, data: T | undefined) {
+  constructor(group: Group, callback: TimerCallback<T>, data: T | undefined) {
     this.tick = Infinity;
     this.group = group;
     // It is only ever called with this timer, whose data is a T.
@@ -41,12 +55,20 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   }
 
   stop(): boolean {
-    return this.group.driver.stop(this);
+    if (!this.pending) return false;
+    const { driver } = this.group;
+    driver.remove(this);
+    driver.stats.stopped++;
+    return true;
   }
 
   reset(ms?: number): boolean {
-    const { driver } = this.group;
-    return driver.restart(this, ms) || driver.shared.wheel.reset(this, ms);
+    const { plan, group: { driver } } = this;
+    const isSameDelay = typeof plan === "number" && (ms === undefined || ms === plan);
+    if (isSameDelay && this.pending && isInForce(driver.timeline) && driver.restart(this, plan)) {
+      return true;
+    }
+    return driver.rules.reset(this, ms);
   }
 
   ref(): this {
@@ -62,6 +84,11 @@ export class TimerHandle<T> implements Timer<T>, WheelTimer {
   [Symbol.dispose](): void {
     this.stop();
   }
+}
+
+/** The function that the user gave. */
+export function callbackOf({ callback }: TimerHandle): TimerCallback<unknown> {
+  return typeof callback === "function" ? callback : callback.callback;
 }
 
 present(TimerHandle.prototype, "Timer", ["pending", "deadline", "data"]);

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
 import { timeoutSignal } from "@tickwheel/tickwheel/async";
 import { TIMEOUT } from "../../internal/helpers/keys.ts";
-import { markAsTimeout } from "../../internal/helpers/marks.ts";
+import { markAsTimeout } from "../../internal/helpers/held_timeouts.ts";
 import { playedHost } from "../support/played_host.ts";
 import { outputOf } from "../support/process.ts";
 import { alarmsSettled, block, noop, realSleep } from "../support/setup.ts";
@@ -31,7 +31,7 @@ async function runTurns(host, log, msPerTurn = 0) {
 /** An alarm that fires one overdue timeout at each ring, and is held back before the next. */
 function timeoutsAt(host, times, log) {
   const alarm = host.createAlarm(() => {
-    const since = Math.min(times[0], alarm.dueSince(), host.overdue.first?.time ?? Infinity);
+    const since = Math.min(times[0], alarm.dueSince());
     while (times[0] <= host.now && !holdsBack(times[0], since, alarm)) log.push(times.shift());
     if (times.length > 0) alarm.set(times[0], true);
   });

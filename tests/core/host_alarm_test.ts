@@ -109,7 +109,7 @@ Deno.test("an alarm is overdue while it is set for a time that has passed", asyn
   for (const time of [101, 100, 50, 60, 101, 50, -Infinity, 50, Infinity]) {
     alarm.set(time, false);
     await alarmsSettled();
-    times.push(host.overdue.first?.time ?? "none");
+    times.push(host.overdue.alarms.get(alarm) ?? "none");
   }
   assert.deepEqual(times, ["none", 100, 50, 60, "none", 50, "none", 50, "none"]);
 });

@@ -8,11 +8,11 @@ import { HOUR, throwing } from "../support/setup.ts";
 
 for (const more of [[], ["performance"]]) {
   const name = more.length > 0 ? "with performance fake" : "with performance real";
-  function sinon() {
+  const sinon = () => {
     const toFake = ["setTimeout", "clearTimeout", "Date", ...more];
     const clock = FakeTimers.install({ now: 5000, toFake });
     return Object.assign(clock, { [Symbol.dispose]: () => clock.uninstall() });
-  }
+  };
 
   Deno.test(`under sinon ${name}, runAll() fires many dates, of any wheels and set at any times`, () => {
     using fake = sinon();

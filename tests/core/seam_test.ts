@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
-import { isOfOtherFakes, markAsTimeout, timelineOf } from "../../internal/helpers/marks.ts";
+import { markAsTimeout, timelineOf } from "../../internal/helpers/marks.ts";
 import { clockOnFakes } from "../../internal/host/other_fakes.ts";
 import { retry } from "../../internal/host/recovery.ts";
 import { activeClock, hostClock, realHost } from "../../internal/host/seam.ts";
@@ -193,7 +193,7 @@ Deno.test("timers name one timeline for real time, and one for all that are on o
   const fake = [timelineNow(), timelineNow()];
   wheel.shutdown();
   assert.deepEqual([real[0] === real[1], fake[0] === fake[1]], [true, true]);
-  assert.deepEqual([real[0], fake[0]].map(isOfOtherFakes), [false, true]);
+  assert.deepEqual([real[0].isOtherFakes, fake[0].isOtherFakes], [undefined, true]);
 });
 
 Deno.test("a timeout that is held back on a FakeClock starts no host timer", async () => {

@@ -4,7 +4,6 @@
 import assert from "node:assert/strict";
 import { Wheel, WheelClosedError } from "@tickwheel/tickwheel";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
-import { reportLateCall, watchLateCalls } from "../../async/late_calls.ts";
 import { unfinishedCallbacks } from "../../internal/helpers/marks.ts";
 import { HOUR, noop, setup, throwing } from "../support/setup.ts";
 
@@ -140,14 +139,4 @@ Deno.test("a shutdown keeps the promises of its callbacks for a stop, and no oth
   for (const result of [undefined, saving, 7]) wheel.after(10, () => result);
   wheel.shutdown();
   assert.deepEqual(unfinishedCallbacks(wheel), [saving]);
-});
-
-Deno.test("a stop hears of late calls from when it asks until it stops asking", () => {
-  const { wheel } = setup(), heard = [];
-  reportLateCall(wheel, "before");
-  watchLateCalls(wheel, (result) => heard.push(result));
-  reportLateCall(wheel, "during");
-  watchLateCalls(wheel, undefined);
-  reportLateCall(wheel, "after");
-  assert.deepEqual([heard, unfinishedCallbacks({})], [["during"], []]);
 });

@@ -1,5 +1,4 @@
 import { HostAlarm } from "../../internal/host/host_alarm.ts";
-import { OverdueAlarms } from "../../internal/host/overdue_alarms.ts";
 
 /**
  * A host that the test plays itself. `calls` records what was asked of it, and `timers` holds those
@@ -21,7 +20,7 @@ export function playedHost(now = 0) {
     },
   };
   const createAlarm = (ring) => new HostAlarm(() => host, host.now, ring, overdue);
-  const overdue = new OverdueAlarms();
+  const overdue = { alarms: new Map(), hostTime: 0 };
   const run = (timer = [...timers][0]) => timers.delete(timer) && timer.wake();
   const played = { now, calls, timers, createAlarm, overdue, run };
   return played;

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { bundle, RUNTIMES } from "../../tools/runtimes.ts";
 import { spawnDeno } from "../support/process.ts";
 
-/** Prints the stores that two jobs and a timer see, and then those of the two requests. */
+/** Prints the stores that two jobs see, and then those of the two requests. */
 const program = (before) => `
   import { AsyncLocalStorage } from "node:async_hooks";
   const storage = new AsyncLocalStorage(), seen = [], see = () => seen.push(storage.getStore());
@@ -14,18 +14,17 @@ const program = (before) => `
     console.log(storage.getStore());
     return tasks;
   });
-  const { Wheel } = await import("./mod.ts");
   await storage.run("second", async () => {
     const tasks = new TaskScheduler();
     tasks.after(1, () => (see(), storage.enterWith("job")));
     tasks.after(1000, see);
-    await new Promise((resolve) => new Wheel().after(20, () => resolve(see())));
+    await new Promise((resolve) => setTimeout(resolve, 20));
     await tasks.shutdown({ pending: "run" });
     console.log(storage.getStore());
   });
   console.log(seen.map(String).join());`;
 
-const EXPECTED = "first\nsecond\nundefined,undefined,undefined";
+const EXPECTED = "first\nsecond\nundefined,undefined";
 
 async function outputOnDeno(script) {
   const { stdout, stderr } = await spawnDeno(["run", "-A", "-"], { script }).exited;
@@ -40,12 +39,12 @@ for (
     "./async, in another request": `await storage.run("other", () => import("./async/mod.ts"));`,
   })
 ) {
-  Deno.test(`jobs and timers get no context from a request that imports them after ${loaded}`, async () => {
+  Deno.test(`jobs get no context from a request that imports them after ${loaded}`, async () => {
     assert.equal(await outputOnDeno(program(before)), EXPECTED);
   });
 }
 
-Deno.test("on Node, jobs and timers get no context from the request that imports them", async () => {
+Deno.test("on Node, jobs get no context from the request that imports them", async () => {
   const entry = await Deno.makeTempFile({ suffix: ".mjs" });
   try {
     const root = new URL("../../", import.meta.url).pathname;
@@ -57,6 +56,6 @@ Deno.test("on Node, jobs and timers get no context from the request that imports
 });
 
 Deno.test("jobs keep their contexts apart on a Deno that does not expose V8's access to them", async () => {
-  const before = `Deno[Deno.internal].core = {}; await import("./mod.ts");`;
+  const before = `Deno[Deno.internal].core = {}; await import("./tasks/mod.ts");`;
   assert.equal(await outputOnDeno(program(before)), EXPECTED);
 });

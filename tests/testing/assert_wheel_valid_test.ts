@@ -13,7 +13,7 @@ for (
     ["the count of ref'd", (timer) => timer.group.driver.refed++],
     ["or unref'd timers is wrong", (timer) => timer.group.driver.unrefed++],
     ["the alarm is not set in time", (timer) => timer.group.driver.alarm.time++],
-    ["the count of pending timers", (timer) => timer.group.driver.shared.stats.pending++],
+    ["the count of pending timers", (timer) => timer.group.driver.stats.pending++],
     [
       "a timer belongs to another timeline",
       (timer) => timer.group = setup().wheel.timer(noop).group,

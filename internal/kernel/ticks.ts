@@ -58,6 +58,11 @@ export class TickScale {
   startOf(time: number): number {
     return this.timeOf(this.containing(time));
   }
+
+  /** The whole ticks in a span. The margin forgives rounding error, as in 0.7 - 0.4 at 0.1 a tick. */
+  ticksIn(ms: number): number {
+    return Math.floor(ms / this.tickMs + 1e-6);
+  }
 }
 
 /** The next tick. Past 2^53, adding 1 changes nothing. */

@@ -18,7 +18,6 @@ const SLOTS_PER_LEVEL = 1 << SLOT_BITS;
 /** Bitwise operators see 32 bits, so longer ticks are taken six digits at a time. */
 const LEVELS_PER_WORD = 6;
 const WORD = 2 ** (SLOT_BITS * LEVELS_PER_WORD);
-const PARKS_PER_HEAD = 4096;
 
 /** What the levels hold. The links are in the entry itself, and unset while it is in no slot. */
 export interface Entry<E extends Entry<E>> {
@@ -38,7 +37,7 @@ export class Slot<E extends Entry<E>> {
   declare readonly level: Level<E>;
   declare readonly bit: number;
 
-  /** `bit` is its bit in the level's bitmap, or 0 for a list that is no slot of the level. */
+  /** `bit` is its bit in the level's bitmap, or 0 for a list that is kept outside the levels. */
   constructor(level: Level<E>, bit: number) {
     this.previous = this;
     this.next = this;
@@ -59,19 +58,12 @@ export class Levels<E extends Entry<E>> {
   readonly rows: Level<E>[] = [];
   /** Holds the entries whose tick is `Infinity`. */
   readonly never: Slot<E> = new Slot(new Level<E>(), 1);
-  /**
-   * The entries that have a delay but no tick yet, in one list for each order of magnitude. The
-   * `earliest` of such a list is its shortest delay.
-   */
-  parked: (Slot<E> | undefined)[] = [];
   /** The slot whose entries are on their way down, if any. It comes before all others. */
   cascading: Slot<E> | undefined;
   /** No entry has an earlier tick. */
   cursor = 0;
   /** Added to each tick before its digits are read, for a clock whose time is negative. */
   #bias = 0;
-  /** How many entries were parked since the last `unpark`. */
-  parks = 0;
 
   /** Moves the cursor anywhere, if no entry depends on it. */
   restart(tick: number): void {
@@ -89,23 +81,9 @@ export class Levels<E extends Entry<E>> {
     link(entry, slot.previous!, slot);
   }
 
-  /** Keeps an entry whose delay has not started. */
-  park(entry: E, delay: number): void {
-    const magnitude = magnitudeOf(delay);
-    let list = this.parked[magnitude];
-    const isHeadOld = ++this.parks % PARKS_PER_HEAD === 0;
-    if (list === undefined || isHeadOld) list = this.#renewParked(magnitude);
-    if (delay < list.earliest) list.earliest = delay;
-    link(entry, list.previous!, list);
-  }
-
-  /** Splices each parked list into the slot for its shortest delay, whatever its length. */
-  unpark(tickAfter: (delay: number) => number): void {
-    this.parks = 0;
-    for (const list of this.parked.splice(0)) {
-      if (list === undefined || list.next === list) continue;
-      transfer(list, this.#occupy(Math.max(tickAfter(list.earliest), this.cursor)));
-    }
+  /** Moves a list that is not empty into the slot for `tick`. None of it may be due sooner. */
+  addAll(list: Slot<E>, tick: number): void {
+    transfer(list, this.#occupy(Math.max(tick, this.cursor)));
   }
 
   /** Takes `entry` out, and returns whether that may have changed `nextTick()`. */
@@ -160,11 +138,11 @@ export class Levels<E extends Entry<E>> {
     return moved;
   }
 
-  /** All entries. Those of one tick are in order of arrival. */
-  entries(): E[] {
+  /** All entries, and those of `otherLists`. Those of one tick are in order of arrival. */
+  entries(otherLists: (Slot<E> | undefined)[] = []): E[] {
     const entries: E[] = [];
     const slots = this.rows.flatMap((level) => level.slots);
-    for (const slot of new Set([this.cascading, ...slots, this.never, ...this.parked])) {
+    for (const slot of new Set([this.cascading, ...slots, this.never, ...otherLists])) {
       if (slot === undefined) continue;
       for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
     }
@@ -208,16 +186,6 @@ export class Levels<E extends Entry<E>> {
     return slot;
   }
 
-  /** A young head can be linked to young entries with no write barrier, which saves a third. */
-  #renewParked(magnitude: number): Slot<E> {
-    const old = this.parked[magnitude];
-    const list = new Slot(this.never.level, 0);
-    if (old) transfer(old, list);
-    list.earliest = old?.earliest ?? Infinity;
-    this.parked[magnitude] = list;
-    return list;
-  }
-
   /** Notes that a list is empty, and returns whether it is a slot. */
   #vacate(list: Slot<E>): boolean {
     if (list.bit === 0) return false;
@@ -229,20 +197,15 @@ export class Levels<E extends Entry<E>> {
 
   #firstSlot(): Slot<E> {
     if (this.cascading !== undefined) return this.cascading;
-    for (let depth = 0; depth < this.rows.length; depth++) {
-      const { occupied, slots } = this.rows[depth];
+    for (const { occupied, slots } of this.rows) {
       if (occupied !== 0) return slots[31 - Math.clz32(occupied & -occupied)];
     }
     return this.never;
   }
 }
 
-/** Which parked list a delay belongs in. Most are long, so that test comes first. */
-function magnitudeOf(delay: number): number {
-  return delay >= 10_000 ? 0 : delay >= 1000 ? 1 : delay >= 100 ? 2 : 3;
-}
-
-function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slot<E>): void {
+/** Puts `entry` between two neighbours. */
+export function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slot<E>): void {
   entry.previous = previous;
   entry.next = next;
   previous.next = entry;
@@ -250,7 +213,7 @@ function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: E | Slo
 }
 
 /** Moves all entries of `from`, which is then of no more use, to the back of `to`. */
-function transfer<E extends Entry<E>>(from: Slot<E>, to: Slot<E>): void {
+export function transfer<E extends Entry<E>>(from: Slot<E>, to: Slot<E>): void {
   const first = from.next!;
   const last = from.previous!;
   if (first === from) return;
