@@ -39,12 +39,14 @@ export interface RunningWork extends Links {
 
 export type Work = OpenRequest | WaitingCall | RunningWork;
 
+export type Answer = Response | Promise<Response>;
+
 /** A stop that is under way, which may be another copy's. */
 export interface WorkWatcher {
-  /** Whether each response should tell its client to close the connection. */
-  readonly closesConnections: boolean;
   /** Whether the request is to be turned away, as a closed listener would. */
   refuses(request: Request, info: object): boolean;
+  /** What to give the server in place of a request's answer. */
+  amend(work: OpenRequest, answer: Answer): Answer;
   ended(work: Work): void;
   failed(error: unknown): void;
 }

@@ -11,11 +11,11 @@ import { type AbortWatcher, unwatchAbort, watchAbort } from "../async/abort_watc
 import { errorFor } from "../async/errors.ts";
 import {
   addWork,
+  type Answer,
   type OpenRequest,
   removeWork,
   type Work,
   type WorkList,
-  type WorkWatcher,
 } from "../async/work.ts";
 import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
@@ -66,7 +66,7 @@ export class Exchange implements AbortWatcher, OpenRequest {
   #ms: number;
   #overdueBy: FireReason = "due";
   #clientSignal: AbortSignal | undefined;
-  #resolve!: (response: Response | Promise<Response>) => void;
+  #resolve!: (response: Answer) => void;
 
   /** Starts the deadline, and throws as `Wheel.after` does. */
   constructor(request: Request, info: object | undefined, route: Route, ms: number) {
@@ -157,7 +157,7 @@ export class Exchange implements AbortWatcher, OpenRequest {
     return this.#mayUpgrade && isUpgraded(this.request);
   }
 
-  #timeoutResponse(): Response | Promise<Response> {
+  #timeoutResponse(): Answer {
     const response = timeoutResponse(this.#route.onTimeout, this.request, this.#overdueBy);
     return this.info && this.#overdueBy === "shutdown" ? closingConnection(response) : response;
   }
@@ -168,14 +168,14 @@ export class Exchange implements AbortWatcher, OpenRequest {
     this.#answer(Promise.reject(error));
   }
 
-  #answerInstead(response: Response | Promise<Response>): void {
+  #answerInstead(response: Answer): void {
     if (this.#mayUpgrade) forbidUpgrade(this.request);
     this.keptAddress = addressIn(this.info);
     this.#answer(response);
   }
 
   /** The server's `onError` must not see this request fail, so a failure is logged here. */
-  async #answerUpgraded(respond: () => Response | Promise<Response>): Promise<void> {
+  async #answerUpgraded(respond: () => Answer): Promise<void> {
     this.#close();
     let response: Response;
     try {
@@ -191,13 +191,9 @@ export class Exchange implements AbortWatcher, OpenRequest {
     removeWork(this.#route.work, this);
   }
 
-  #answer(response: Response | Promise<Response>): void {
-    const { work } = this.#route;
+  #answer(response: Answer): void {
     this.#close();
-    if (!this.info) return this.#resolve(response);
-    const answer = work.stops.some(closesConnections) ? closingConnection(response) : response;
-    this.#resolve(answer);
-    removeWhenAnswered(work, this, answer);
+    this.#resolve(this.info ? finishRequest(this.#route.work, this, response) : response);
   }
 
   #close(): void {
@@ -224,7 +220,6 @@ export function turnAway(
 ): Promise<Response> {
   const response = timeoutResponse(route.onTimeout, request, "shutdown");
   if (!info) return Promise.resolve(response);
-  const answer = closingConnection(response);
   const work: OpenRequest = {
     kind: "request",
     request,
@@ -234,21 +229,17 @@ export function turnAway(
     newer: undefined,
   };
   addWork(route.work, work);
-  removeWhenAnswered(route.work, work, answer);
+  return Promise.resolve(finishRequest(route.work, work, closingConnection(response)));
+}
+
+/** Shows the answer to any stop, and unlists the request once an async answer has been made. */
+function finishRequest(list: WorkList, work: OpenRequest, answer: Answer): Answer {
+  for (const stop of list.stops) answer = stop.amend(work, answer);
+  if (answer instanceof Promise) {
+    const remove = (): void => removeWork(list, work);
+    answer.then(remove, remove);
+  } else {
+    removeWork(list, work);
+  }
   return answer;
-}
-
-/** An async `onTimeout` may still be making the answer. */
-function removeWhenAnswered(
-  list: WorkList,
-  work: Work,
-  answer: Response | Promise<Response>,
-): void {
-  if (!(answer instanceof Promise)) return removeWork(list, work);
-  const remove = (): void => removeWork(list, work);
-  answer.then(remove, remove);
-}
-
-function closesConnections(stop: WorkWatcher): boolean {
-  return stop.closesConnections;
 }

@@ -11,6 +11,7 @@
 import { wheelIn } from "../async/options.ts";
 import {
   allWork,
+  type Answer,
   type OpenRequest,
   type RunningWork,
   trackWork,
@@ -26,6 +27,7 @@ import { unfinishedCallbacks } from "../internal/helpers/marks.ts";
 import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import { systemClock, Wheel } from "../mod.ts";
 import { shutdownCutsBodies } from "./deno.ts";
+import { closingConnection } from "./responses.ts";
 import { completedOf, isHttp2, isUpgraded, mayHaveBody } from "./served_request.ts";
 import type { ShutdownOnSignalOptions } from "./shutdown_on_signal.ts";
 
@@ -43,7 +45,6 @@ export type StopSettings = ShutdownOnSignalOptions & { graceMs: number; delayMs:
 
 /** One stop. It covers the work on its own wheel and on the shared one. */
 export class Stop implements WorkWatcher {
-  closesConnections = false;
   readonly #settings: StopSettings;
   readonly #lists: WorkList[];
   /** A wheel of its own, since the one being shut down may be full or closed. */
@@ -54,6 +55,9 @@ export class Stop implements WorkWatcher {
   readonly #waits: Set<{ left: Set<Work>; resolve(): void }> = new Set();
   /** Set while new requests are refused. These began before, but may yet reach an inner deadline. */
   #begunRequests: Set<object> | undefined;
+  #hasGraceBegun = false;
+  /** The last pause before `server.shutdown()`, for which answers are held. */
+  #hold: Promise<unknown> | undefined;
 
   constructor(settings: StopSettings) {
     const { wheel } = settings;
@@ -80,6 +84,16 @@ export class Stop implements WorkWatcher {
     return begun !== undefined && !identitiesOf({ request, info }).some((id) => begun.has(id));
   }
 
+  /**
+   * Deno 2.5 strands a request that arrives just as the server shuts down, and a busy client sends
+   * one after each answer. So the last answers wait for the shutdown, and send their clients away.
+   */
+  amend(work: OpenRequest, answer: Answer): Answer {
+    if (!this.#hasGraceBegun) return answer;
+    const hold = isHurtByShutdown(work) ? undefined : this.#hold;
+    return Promise.all([closingConnection(answer), hold]).then(([response]) => response);
+  }
+
   ended(work: Work): void {
     for (const { left, resolve } of this.#waits) {
       if (left.delete(work) && left.size === 0) resolve();
@@ -96,6 +110,7 @@ export class Stop implements WorkWatcher {
     // close frame. From 2.9 on, `server.shutdown()` would send another in its place.
     if (delayMs > 0 || this.#inRealTime) await this.#pause(delayMs);
 
+    this.#hasGraceBegun = true;
     const halfTime = this.#now() + graceMs / 2;
     const graceEnd = this.#now() + graceMs;
     // With nothing else to say when the work has ended, pending timers get the whole grace.
@@ -126,11 +141,9 @@ export class Stop implements WorkWatcher {
 
   async #drainServer(wheelClosed: Promise<void>): Promise<void> {
     const { server } = this.#settings;
-    // Deno 2.5 can strand a request that a kept-alive connection sends as the server shuts down.
-    // So busy connections are first sent away, by a header on their answers.
-    this.closesConnections = true;
+    // New requests are refused only while some that the shutdown would hurt are waited for.
     if (server && this.#inRealTime && !this.#work().some(isHurtByShutdown)) {
-      await this.#pause(SEND_MS);
+      await this.#holdAnswers();
     }
 
     const requests = this.#work().filter(isRequest);
@@ -138,13 +151,18 @@ export class Stop implements WorkWatcher {
     // With no server, as under `deno serve`, the requests under `withTimeout` stand for it.
     const awaited = server ? requests.filter(isHurtByShutdown) : requests;
     await Promise.race([this.#untilEnded(awaited), wheelClosed]);
-    if (awaited.length > 0) await this.#pause(SEND_MS);
+    if (awaited.length > 0) await (server ? this.#holdAnswers() : this.#pause(SEND_MS));
     if (!server) return;
 
     this.#begunRequests = undefined; // what still comes had reached the server before it closed
     await server.shutdown();
     // The server does not wait for a handler whose request something else has answered.
     await this.#untilEnded(this.#work().filter(isRequest).filter(isUnderWay));
+  }
+
+  /** In two halves, so that what arrived while the event loop was blocked is read before the end. */
+  #holdAnswers(): Promise<unknown> {
+    return this.#hold = this.#pause(SEND_MS / 2).then(() => this.#pause(SEND_MS / 2));
   }
 
   /** Work may make another debounced call, so this goes in rounds. A function may call itself. */

@@ -3,6 +3,7 @@
 
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
+import { setImmediate } from "node:timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { debounce, delay, timeoutSignal } from "@tickwheel/tickwheel/async";
 import { shutdownOnSignal, waitUntil, withTimeout } from "@tickwheel/tickwheel/edge";
@@ -312,4 +313,17 @@ Deno.test("work that has ended is not kept, and only a debounced call's rejectio
     await turn();
     console.log("kept", heapUsed() - before > 1e6);`);
   assert.equal(output, "logged waitUntil\nunhandled debounce\nkept false");
+});
+
+// In real time, since a fake clock is spared the pause that this is about.
+test("an answer in the moment before server.shutdown() leaves only after that call", async () => {
+  const wheel = new Wheel(), log = [];
+  const handler = withTimeout(() => delay(10).then(() => new Response()), { ms: HOUR, wheel });
+  const request = new Request("http://localhost/", { headers: { host: "localhost" } });
+  const server = { shutdown: () => log.push("shutdown") };
+  const { finished } = shutdownOnSignal({ wheel, server, signal: AbortSignal.abort() });
+  const { status, headers } = await handler(request, { completed: never() });
+  await new Promise((resolve) => setImmediate(resolve)); // when the client could first ask again
+  assert.deepEqual([log, status, headers.get("connection")], [["shutdown"], 200, "close"]);
+  await finished;
 });
