@@ -41,7 +41,7 @@ function ourPathOf(frame: string): string {
 }
 
 export function isOfRuntime(frame: string): boolean {
-  return /[( ](ext|node):\S*$/.test(frame);
+  return /[( ](ext|node|native):\S*$/.test(frame);
 }
 
 export function isOfNpm(frame: string): boolean {
@@ -88,7 +88,7 @@ export function tellingFramesOf(origin: Origin): string[] {
 export type Asker = "user" | "dependency" | "tickwheel";
 
 /** The kit, a runtime and a `delay` may all lie between the call and the code that asked. */
-const ASKER_FRAMES = 20;
+const ASKER_FRAMES = 24;
 
 /**
  * Whose code is asking for a wait or for the time. What only passes such a call on does not count.
@@ -119,7 +119,7 @@ function* briefFramesOf(origin: Origin): Generator<string> {
   if (!Array.isArray(stack)) return yield* allFramesOf(origin);
   for (const site of stack) {
     const file: string | undefined = site.getFileName();
-    if (file) yield `    at ${file}`;
+    if (file && file !== "[unknown]") yield `    at ${file}`; // a built-in has none, or that on Bun
   }
 }
 
