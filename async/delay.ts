@@ -1,3 +1,4 @@
+import { delayHook } from "../internal/helpers/delay_hook.ts";
 import { Countdown, type Ending } from "./countdown.ts";
 import { closedLater } from "./errors.ts";
 import type { WaitOptions } from "./options.ts";
@@ -27,13 +28,25 @@ export function delay(ms: number, options: DelayOptions = {}): Promise<void> {
   return new Promise((resolve, reject) => {
     const countdown = new Countdown<Settlers>(options, settle, "wait", { resolve, reject });
     if (options.persistent === false) countdown.timer.unref();
-    countdown.start(Number(ms) || 0);
+    const askedMs = Number(ms) || 0;
+    countdown.start(askedMs);
+    if (delayHook.onStart !== undefined) showToSimulate(countdown, askedMs);
   });
 }
 
 interface Settlers {
   resolve(outcome: void | PromiseLike<void>): void;
   reject(reason: unknown): void;
+}
+
+/** `simulate` may make the wait longer, and lists its end among a run's events. */
+function showToSimulate({ wheel, timer, data }: Countdown<Settlers>, ms: number): void {
+  const onDue = delayHook.onStart!({ ms, wheel, timer });
+  const { resolve } = data;
+  data.resolve = (outcome) => {
+    if (outcome === undefined) onDue();
+    resolve(outcome);
+  };
 }
 
 function settle(ending: Ending, countdown: Countdown<Settlers>): void {

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { delay } from "@tickwheel/tickwheel/async";
 import { FakeClock, simulate } from "@tickwheel/tickwheel/testing";
 import { asTest, hostSleep, RACES } from "./mod.ts";
 
 const SLEEPS = {
   "setTimeout": hostSleep,
   "setTimeout, 20 times as long": (ms: number) => hostSleep(20 * ms),
+  "delay": (ms: number) => delay(ms),
+  "delay, 20 times as long": (ms: number) => delay(20 * ms),
 };
 
 for (const [name, { racy, mended }] of Object.entries(RACES)) {
@@ -25,8 +28,8 @@ for (const [name, { racy, mended }] of Object.entries(RACES)) {
 
   Deno.test(`${name}: the mended twin passes 1,000 runs`, async () => {
     const sleeps = Object.values(SLEEPS);
-    for (const sleep of sleeps) {
-      await simulate(asTest(mended, sleep), { runs: 1000 / sleeps.length });
+    for (const [seed, sleep] of sleeps.entries()) {
+      await simulate(asTest(mended, sleep), { seed, runs: 1000 / sleeps.length });
     }
   });
 }

@@ -48,7 +48,8 @@ export interface ExploreOptions {
 /**
  * Runs a test many times, each on a new clock that injects seeded faults: stalls, and late, early
  * and double rings. The test moves the clock as usual, and a fault may carry it past the target.
- * With `reorder`, timers also change places. It is the lower level: most tests want
+ * With `reorder`, timers also change places. If a run leaves its clock installed, that is undone.
+ * `explore` is the lower level: most tests want
  * {@linkcode simulate}.
  *
  * @throws {Error} At the first failure, with that as its `cause`. It names the options that replay

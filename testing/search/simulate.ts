@@ -72,10 +72,10 @@ const CLOCK_FAULTS: Record<"early" | "creep" | "jump", FaultKind[]> = {
  *
  * @example The reply to an old query overwrites the reply to a newer one
  * ```ts
+ * import { delay } from "@tickwheel/tickwheel/async";
  * import { simulate } from "@tickwheel/tickwheel/testing";
  * import assert from "node:assert/strict";
  *
- * const delay = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
  * const found = simulate(async () => {
  *   let shown = "";
  *   const search = (query: string) => delay(50).then(() => shown = query);
