@@ -64,6 +64,7 @@ export class Exchange implements AbortWatcher, OpenRequest {
   readonly #mayUpgrade: boolean;
   #state: "open" | "overdue" | "answered" = "open";
   #ms: number;
+  #endsAt: number | undefined;
   #overdueBy: FireReason = "due";
   #clientSignal: AbortSignal | undefined;
   #resolve!: (response: Answer) => void;
@@ -89,18 +90,23 @@ export class Exchange implements AbortWatcher, OpenRequest {
     return this.#state === "overdue";
   }
 
-  /** A timer is due at a tick, which may be past the time that was asked for, and never before. */
+  /**
+   * A request reads no clock as it begins, so the end is worked out at the first read. The timer is
+   * due at a tick, which may be later than was asked for. On a coarse wheel its `deadline` may be an
+   * estimate, but the true one is never earlier.
+   */
   get remainingMs(): number {
-    const { timer } = this;
-    if (!timer.pending) return 0;
-    // On a coarse wheel `deadline` may be an estimate, but the true one is never earlier.
-    return Math.max(Math.min(timer.deadline - this.#route.wheel.clock.now(), this.#ms), 0);
+    if (!this.timer.pending) return 0;
+    const now = this.#route.wheel.clock.now();
+    this.#endsAt ??= Math.min(this.timer.deadline, now + this.#ms);
+    return Math.max(Math.min(this.#endsAt - now, this.#ms), 0);
   }
 
   reset(ms: number = this.#ms): boolean {
     if (!this.timer.pending) return false;
     const wasPending = this.timer.reset(ms);
     this.#ms = ms;
+    this.#endsAt = undefined;
     return wasPending;
   }
 

@@ -35,6 +35,13 @@ Deno.test("remainingMs counts down, follows reset, and is never negative", () =>
   assert.deepEqual(seen, [100, 70, 100, 500, 500, 400, 500, Infinity, 0, 20, 0, 0, 0]);
 });
 
+Deno.test("on a coarse wheel remainingMs counts down from the delay, and not from its tick", () => {
+  const { clock, wheel } = setup({ coarse: true, tickMs: 250, now: 10 });
+  const context = contextOn(wheel, { ms: 1000 });
+  const seen = [0, 100, 800, 150].map((ms) => (clock.advance(ms), context.remainingMs));
+  assert.deepEqual([seen, context.signal.aborted], [[1000, 900, 100, 0], false]);
+});
+
 Deno.test("remainingMs is 0 once a shutdown has answered", () => {
   const { wheel } = setup(), context = contextOn(wheel, { ms: 100 });
   wheel.shutdown();

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { LOOPBACK, nodeHttp2Status } from "../support/http.ts";
-import { ROOT, sideBySide, spawnDeno } from "../support/process.ts";
-import { http1, http2 } from "../support/raw_clients.ts";
+import { denoIsAtLeast, ROOT, sideBySide, spawnDeno } from "../support/process.ts";
+import { http1, http2, UPGRADE_HEADERS } from "../support/raw_clients.ts";
 import { noop, realSleep } from "../support/setup.ts";
 
 const page = await Deno.readTextFile(new URL("docs/deploy.md", ROOT));
@@ -64,7 +64,7 @@ async function whenListening(port) {
 }
 
 /** Runs `source` on a port of loopback. `silent` is a connection that has sent nothing. */
-async function start([verb, ...flags], source) {
+async function start([verb, ...flags], source, env = {}) {
   const port = freePort();
   const file = await Deno.makeTempFile({ suffix: ".ts" });
   const address = { hostname: LOOPBACK.hostname, port };
@@ -74,7 +74,7 @@ async function start([verb, ...flags], source) {
   );
   if (verb === "serve") flags.push(`--host=${address.hostname}`, `--port=${port}`);
   const server = spawnDeno([verb, "-A", "--config", "deno.json", ...flags, file], {
-    env: { DENO_JOBS: "2" },
+    env: { DENO_JOBS: "2", ...env },
   });
   const died = server.exited.then(({ stderr }) => Promise.reject(new Error(stderr)));
   const silent = await Promise.race([whenListening(port), died]);
@@ -97,8 +97,8 @@ async function get(port, path) {
   return { status: statuses[0], body };
 }
 
-async function exitsInTimeAndLosesNoTask(command, source) {
-  await using server = await start(command, source);
+async function exitsInTimeAndLosesNoTask(command, source, env) {
+  await using server = await start(command, source, env);
   const half = { length: 200, sent: 100 };
   const [healthy, ...stalled] = await Promise.all(
     [http2, http1, http2].map((client) => client(server.port, "/", half)),
@@ -117,9 +117,45 @@ async function exitsInTimeAndLosesNoTask(command, source) {
   await Promise.all([healthy, ...stalled].map((client) => client.close()));
 }
 
+/** An OpenTelemetry collector that takes `ms` over each export, and the variables that lead to it. */
+function collector(ms) {
+  const spans = [], logs = [];
+  const server = Deno.serve(LOOPBACK, async (request) => {
+    const { resourceSpans = [], resourceLogs = [] } = await request.json().catch(() => ({}));
+    spans.push(...resourceSpans.flatMap((it) => it.scopeSpans).flatMap((it) => it.spans));
+    logs.push(...resourceLogs.flatMap((it) => it.scopeLogs).flatMap((it) => it.logRecords));
+    await realSleep(ms);
+    return Response.json({});
+  });
+  const env = {
+    OTEL_DENO: "true",
+    OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
+    OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${server.addr.port}`,
+  };
+  return { spans, logs, env, [Symbol.asyncDispose]: () => server.shutdown() };
+}
+
+/** Before Deno 2.4, OpenTelemetry needs a flag. */
+const RUN_TRACED = denoIsAtLeast("2.4.0") ? ["run"] : ["run", "--unstable-otel"];
+
 sideBySide("the documented set-up", {
   "exits within 5 s of SIGINT and loses no task": () => exitsInTimeAndLosesNoTask(["run"], setUp),
   "does the same under deno serve": () => exitsInTimeAndLosesNoTask(["serve"], forDenoServe),
+
+  async "does the same with OpenTelemetry on, and a collector that takes 400 ms"() {
+    await using slow = collector(400);
+    await exitsInTimeAndLosesNoTask(RUN_TRACED, setUp, slow.env);
+  },
+
+  async "has a job's log join the trace of the request that scheduled it"() {
+    await using traces = collector(0);
+    const env = { ...traces.env, OTEL_BSP_SCHEDULE_DELAY: "50", OTEL_BLRP_SCHEDULE_DELAY: "50" };
+    await using server = await start(RUN_TRACED, edited(setUp, "60_000", "20"), env);
+    await get(server.port, "/");
+    const followUp = () => traces.logs.find(({ body }) => body.stringValue.includes("Follow up"));
+    while (!followUp() || traces.spans.length === 0) await realSleep(20);
+    assert.equal(followUp().traceId, traces.spans[0].traceId);
+  },
 
   async "loses no request under deno serve --parallel, though one thread is idle"() {
     await using server = await start(["serve", "--parallel"], forThreads);
@@ -159,6 +195,23 @@ sideBySide("the documented set-up", {
       wasClean: true,
     });
     assert.equal((await server.exited).code, 0);
+  },
+
+  async "puts no listener on the stop's signal for each stream or socket"() {
+    const counting = `let added = 0;
+      shutdown.signal.addEventListener = (...args) =>
+        (added++, AbortSignal.prototype.addEventListener.apply(shutdown.signal, args));
+      routes["/added"] = () => Response.json(added);`;
+    await using server = await start(["run"], withRecipes + counting);
+    const clients = await Promise.all(
+      Array.from({ length: 20 }, () => [
+        http1(server.port, "/events"),
+        http1(server.port, "/socket", { headers: UPGRADE_HEADERS }),
+      ]).flat(),
+    );
+    while (clients.some((client) => client.received().statuses.length === 0)) await realSleep(20);
+    assert.equal((await get(server.port, "/added")).body, "1"); // the one that all streams share
+    await Promise.all(clients.map((client) => client.close()));
   },
 
   async "ends an event stream whose client has left"() {
