@@ -5,7 +5,7 @@ import { cpus } from "node:os";
 import { kit, promises } from "./async/report.ts";
 import { cache } from "./cache/report.ts";
 import { core, life, lone, punctuality, scale } from "./core/report.ts";
-import { http } from "./http/report.ts";
+import { http, overload } from "./http/report.ts";
 import { instructions } from "./instructions/report.ts";
 import { runtimes, weight } from "./package/report.ts";
 import { races } from "./races/report.ts";
@@ -24,6 +24,7 @@ const SECTIONS: Record<string, (flags: Flags) => Promise<void>> = {
   races,
   tasks,
   http,
+  overload,
   scale,
   weight,
   runtimes,

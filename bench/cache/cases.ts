@@ -8,8 +8,6 @@ const KEYS = 100_000;
 /** A pass uses each key that is awake. One that sleeps for four passes outlives the ttl. */
 const PASS_MS = 800, TTL_MS = 2000, PASSES = 16, SLEEP_PASSES = 4, CYCLE = 25;
 const SLICES = 50;
-/** The wheel that the example has by default in the release. */
-const RELEASED_WHEEL = { tickMs: 5, coarse: true };
 
 interface Cache {
   get(key: string): number | undefined;
@@ -56,7 +54,7 @@ const sliding = (onExpire: OnExpire) => ({
 const CACHES = {
   tickwheel: (onExpire) => new TtlCache({ ttlMs: TTL_MS, onExpire }),
   "tickwheel, 5 ms tick": (onExpire) =>
-    new TtlCache({ ttlMs: TTL_MS, onExpire, wheel: new Wheel(RELEASED_WHEEL) }),
+    new TtlCache({ ttlMs: TTL_MS, onExpire, wheel: new Wheel({ tickMs: 5, coarse: true }) }),
   "lru-cache": (onExpire) => new LRUCache({ ...sliding(onExpire), max: KEYS, ttlAutopurge: true }),
   "@isaacs/ttlcache": (onExpire) => new TTLCache(sliding(onExpire)),
   "host timers": onHostTimers,
@@ -64,15 +62,7 @@ const CACHES = {
   "a Map, no expiry": () => new Map<string, number>(),
 } satisfies Record<string, (onExpire: OnExpire) => Cache>;
 
-export type CacheName = keyof typeof CACHES | "release";
-
-/** The example and the core of the release whose folder has the URL `root`. */
-async function ofRelease(root: string, onExpire: OnExpire): Promise<Cache> {
-  const core = await import(`${root}mod.ts`);
-  const example = await import(`${root}examples/ttl_cache.ts`);
-  // Left to make its own wheel, the example would import today's core.
-  return new example.TtlCache({ ttlMs: TTL_MS, onExpire, wheel: new core.Wheel(RELEASED_WHEEL) });
-}
+export type CacheName = keyof typeof CACHES;
 
 export interface CacheRun {
   /** CPU time for each operation. */
@@ -82,16 +72,14 @@ export interface CacheRun {
 }
 
 /** A fixed load at a fixed pace: about 85% hits, 10% overwrites, and 5% misses after an expiry. */
-export async function underLoad(name: CacheName, releaseRoot: string): Promise<CacheRun> {
+export async function underLoad(name: CacheName): Promise<CacheRun> {
   const keys = Array.from({ length: KEYS }, (_, i) => `session:${i}`);
   const outcome = { hits: 0, expiries: 0, checksum: 0, left: 0 };
   function onExpire(key: string, value: number): void {
     outcome.expiries++;
     outcome.checksum ^= Math.imul(value + key.length, 0x9e3779b1);
   }
-  const cache = name === "release"
-    ? await ofRelease(releaseRoot, onExpire)
-    : CACHES[name](onExpire);
+  const cache = CACHES[name](onExpire);
   let operations = 0, cpuBefore = 0;
 
   function use(index: number, pass: number): void {

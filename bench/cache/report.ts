@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { checkOutRelease } from "../../tools/checkout.ts";
 import { isolate } from "../support/isolate.ts";
 import { inRounds, table, times } from "../support/report.ts";
 import type * as cases from "./cases.ts";
@@ -9,7 +8,6 @@ const run = isolate<typeof cases>(import.meta.resolve("./cases.ts"));
 const NAMES = [
   "tickwheel",
   "tickwheel, 5 ms tick",
-  "release",
   "lru-cache",
   "@isaacs/ttlcache",
   "host timers",
@@ -17,10 +15,9 @@ const NAMES = [
 ] as const;
 
 export async function cache(): Promise<void> {
-  const releaseRoot = `file://${await checkOutRelease()}/`;
   let expected: cases.CacheRun["outcome"] | undefined;
   const results = await inRounds(3, NAMES, async (name) => {
-    const { ns, outcome } = await run("underLoad", name, releaseRoot);
+    const { ns, outcome } = await run("underLoad", name);
     expected ??= { ...outcome, left: 0 };
     if (name !== "a Map, no expiry") {
       assert.deepEqual(outcome, expected, `${name} expired other keys`);

@@ -18,7 +18,13 @@ const handler: Handler = async (signal) => {
 
 const timedOut = (): Response => new Response(null, { status: 504 });
 
-function underSetTimeout(client?: AbortSignal): Promise<Response> {
+/** Passes a request on to `upstream`, as a gateway does. */
+const proxy = (upstream: string): Handler => async (signal) => {
+  const response = await fetch(upstream, { signal });
+  return new Response(await response.text(), { status: response.status });
+};
+
+function underSetTimeout(handler: Handler, client?: AbortSignal): Promise<Response> {
   return new Promise((resolve, reject) => {
     const controller = new AbortController();
     const abort = (): void => (controller.abort(), resolve(timedOut()));
@@ -40,6 +46,12 @@ const COARSE: WheelOptions = { tickMs: 5, coarse: true };
 const onWheel = (options: WheelOptions): Deno.ServeHandler =>
   withTimeout(withSignal, { ms, wheel: new Wheel(options), watchAfterMs: Infinity });
 
+/** The folder of the last release, and the URL of a server on loopback. */
+export interface Setting {
+  release: string;
+  upstream: string;
+}
+
 // Each takes the request, since Deno has a faster path for a handler that declares no parameter.
 const FORMS = {
   "bare": () => (_request) => handler(),
@@ -51,11 +63,18 @@ const FORMS = {
   "coarse wheel": () => onWheel(COARSE),
   "coarse wheel, linger": () => onWheel({ ...COARSE, linger: true }),
   "default": () => withTimeout(withSignal, { ms }),
-  "release": async (dir) =>
-    (await import(`file://${dir}/edge/mod.ts`)).withTimeout(withSignal, { ms }),
-  "setTimeout": () => (_request) => underSetTimeout(),
-  "setTimeout and request.signal": () => (request) => underSetTimeout(request.signal),
-} satisfies Record<string, (release: string) => Deno.ServeHandler | Promise<Deno.ServeHandler>>;
+  "release": async ({ release }) =>
+    (await import(`file://${release}/edge/mod.ts`)).withTimeout(withSignal, { ms }),
+  "setTimeout": () => (_request) => underSetTimeout(handler),
+  "setTimeout and request.signal": () => (request) => underSetTimeout(handler, request.signal),
+  "gateway, no deadline": ({ upstream }) => (_request) => proxy(upstream)(),
+  "gateway, setTimeout": ({ upstream }) => (_request) => underSetTimeout(proxy(upstream)),
+  "gateway, withTimeout": ({ upstream }) => {
+    const wheel = new Wheel({ ...COARSE, linger: true });
+    const options = { ms, wheel, watchAfterMs: Infinity };
+    return withTimeout((_request, { signal }) => proxy(upstream)(signal), options);
+  },
+} satisfies Record<string, (setting: Setting) => Deno.ServeHandler | Promise<Deno.ServeHandler>>;
 
 export type Form = keyof typeof FORMS;
 
@@ -71,12 +90,12 @@ export interface Load {
  */
 export async function underLoad(
   form: Form,
-  release: string,
+  setting: Setting,
   connections: number,
   servers: number,
 ): Promise<Load> {
   const options = { hostname: "127.0.0.1", port: 0, onListen(): void {} };
-  const { addr } = Deno.serve(options, await FORMS[form](release));
+  const { addr } = Deno.serve(options, await FORMS[form](setting));
   const url = `http://127.0.0.1:${addr.port}/`;
   const args = ["-t1", `-c${connections}`, `-d${2 * servers}s`, "--timeout=10s", url];
   await serveWrk(args);

@@ -1,6 +1,7 @@
-// What an editor shows, asked of TypeScript's language service.
+// What a user's type checker and editor say of the package.
 
 import assert from "node:assert/strict";
+import config from "../../deno.json" with { type: "json" };
 import { command, ROOT } from "../../tools/runtimes.ts";
 
 Deno.test("leaving out data that a callback needs compiles, and is flagged as deprecated", async () => {
@@ -34,3 +35,22 @@ Deno.test("leaving out data that a callback needs compiles, and is flagged as de
   const expected = source.split("\n").flatMap((line, i) => line.includes("// flagged") ? [i] : []);
   assert.deepEqual(JSON.parse(output), [[], expected]);
 });
+
+for (const withNodeTypes of [true, false]) {
+  Deno.test(`each entry point checks ${withNodeTypes ? "with" : "without"} @types/node 26`, async () => {
+    const dir = await Deno.makeTempDir();
+    try {
+      const lines = Object.values(config.exports).map((entry) => `import "${ROOT}${entry}";`);
+      if (withNodeTypes) {
+        const manifest = { devDependencies: { "@types/node": "^26.0.0" } };
+        await Deno.writeTextFile(`${dir}/package.json`, JSON.stringify(manifest));
+        await command(["npm", "install", "--no-audit", "--no-fund"], dir);
+        lines.unshift('/// <reference types="npm:@types/node" />', 'import "node:process";');
+      }
+      await Deno.writeTextFile(`${dir}/main.ts`, lines.join("\n"));
+      await command([Deno.execPath(), "check", "main.ts"], dir);
+    } finally {
+      await Deno.remove(dir, { recursive: true });
+    }
+  });
+}
