@@ -2,6 +2,15 @@
  * A timing wheel: any number of timers on one host timer, and each of them testable on a fake
  * clock. All durations are milliseconds.
  *
+ * This entry point is the {@linkcode Wheel} itself. Four others build on it:
+ *
+ * | entry point | what it is for |
+ * | --- | --- |
+ * | `@tickwheel/tickwheel/async` | `delay`, `deadline`, `debounce` and `timeoutSignal`, as promises and signals |
+ * | `@tickwheel/tickwheel/edge` | A deadline for each request, and a stop that loses no work |
+ * | `@tickwheel/tickwheel/tasks` | Jobs with ids, keys, repeats and a concurrency limit |
+ * | `@tickwheel/tickwheel/testing` | `FakeClock` for exact tests, and `simulate` to find timing bugs |
+ *
  * @example A timeout for each request
  * ```ts
  * import { type Timer, Wheel } from "@tickwheel/tickwheel";

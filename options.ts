@@ -28,13 +28,14 @@ export interface WheelOptions {
   snapshot?: () => <R>(run: () => R) => R;
   /**
    * If true, `after`, `reset` and `stop` read no clock. A delay starts at the wheel's next wake-up,
-   * so a timer is never early and up to two ticks late. Default: false.
+   * so a timer is never early and up to two ticks late. The wheel wakes for a tick only if a timer
+   * was set in that tick, or was once due in it. Default: false.
    */
   coarse?: boolean;
   /**
    * If true, a wheel that empties leaves its alarm set but lets the process exit, so that its next
-   * timer needs no new host timer. Deno's test sanitizers report that alarm. A coarse wheel then
-   * reads the clock while it holds few timers. Default: false.
+   * timer needs no new host timer. Use it if the wheel often holds one timer or none. Deno's test
+   * sanitizers report that alarm, so a test must shut the wheel down. Default: false.
    */
   linger?: boolean;
 }
@@ -56,7 +57,10 @@ export interface EveryOptions<T = undefined> {
   missed?: Missed;
   /** Becomes `timer.data`. */
   data?: T;
-  /** If true, the first firing is on the next tick. It counts toward `count`. Default: false. */
+  /**
+   * If true, the first firing is on the next tick. It counts toward `count`. After a `reset`, the
+   * first firing comes after a whole period. Default: false.
+   */
   immediate?: boolean;
 }
 
@@ -78,8 +82,8 @@ export interface WheelStats {
   wakeups: number;
   /** The whole ticks by which wake-ups came late, added up. */
   droppedTicks: number;
-  /** How late the last wake-up was. */
+  /** How late the last wake-up was, with the wait of any timeout that it held back. */
   lagMs: number;
-  /** How late the latest of all wake-ups was. */
+  /** The greatest `lagMs` so far. */
   maxLagMs: number;
 }

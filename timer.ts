@@ -26,7 +26,8 @@ export interface Timer<T = undefined> extends Disposable {
   /**
    * Schedules the timer anew, whether it was pending, fired or stopped. Returns true if it was
    * pending. A timer from `every` starts its period and its count again. One from `schedule` goes
-   * on with its dates, after a firing in `ms` if that is given.
+   * on with its dates, after a firing in `ms` if that is given. Without `ms`, its `next` gets the
+   * present time, or the date that last fired if the wall clock has gone back to before that.
    *
    * @param ms The new delay. Default: the last one.
    * @throws {TypeError} If `ms` is left out and the timer has never had a delay. For other errors,

@@ -147,7 +147,7 @@ export class Wheel implements Disposable {
 
   /**
    * Calls `callback` once, when the wall clock has reached `date`. If the wall clock jumps past the
-   * date, the call comes within a minute. It throws as {@linkcode Wheel.after} does.
+   * date, the call comes within a minute, since the wheel looks at that clock every 30 s. It throws as {@linkcode Wheel.after} does.
    *
    * @example
    * ```ts
@@ -220,8 +220,10 @@ export class Wheel implements Disposable {
   }
 
   /**
-   * Calls `callback` at each date that `next` gives. Dates missed in a stall fire once in all. It
-   * throws as {@linkcode Wheel.after} does.
+   * Calls `callback` at each date that `next` gives. It throws as {@linkcode Wheel.after} does.
+   *
+   * Dates that were missed in a stall fire once in all. The wheel asks `next` for the first 50 of them
+   * one by one, which keeps a rhythm such as "a day after the last". Then it gives the present time.
    *
    * @param next First gets the present time. After each callback it gets the date that fired, and
    * must return a later one, or `null` or `undefined` to end the timer. If it throws or breaks that
@@ -291,8 +293,10 @@ export class Wheel implements Disposable {
   }
 
   /**
-   * Calls `listener` at the end of the shutdown, with its kind. It is for code that waits on the wheel
-   * with no timer pending. On a closed wheel it is never called. Returns the way to take it back.
+   * Calls `listener` at the end of the shutdown, with its kind. This is for code that waits on the
+   * wheel with no timer pending. A closed wheel never calls the listener.
+   *
+   * @returns A function that removes the listener.
    *
    * @throws {TypeError} If `listener` is not a function.
    */
@@ -309,7 +313,12 @@ export class Wheel implements Disposable {
     this.shutdown();
   }
 
-  /** @internal For `unfinishedCallbacks`. */
+  /**
+   * For `unfinishedCallbacks`.
+   *
+   * @internal
+   * @ignore
+   */
   get [SHUTDOWN_RESULTS](): unknown[] {
     return this.#rules.shutdownResults;
   }

@@ -2,6 +2,9 @@ import { refuse } from "../internal/helpers/check.ts";
 import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
+/** Options for {@linkcode deadline}. */
+export interface DeadlineOptions extends WaitOptions {}
+
 /**
  * Settles as `promise` does, unless `ms` passes first. Either way it then frees its timer and its
  * listener. As in `@std/async`, `NaN` and anything from `Number.MAX_SAFE_INTEGER` up mean no
@@ -22,7 +25,7 @@ import type { WaitOptions } from "./options.ts";
 export function deadline<T>(
   promise: Promise<T>,
   ms: number,
-  options: WaitOptions = {},
+  options: DeadlineOptions = {},
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const race: Race<T> = { resolve, reject, countdown: undefined };

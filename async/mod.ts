@@ -14,10 +14,10 @@
  * @module
  */
 
-export { deadline } from "./deadline.ts";
+export { deadline, type DeadlineOptions } from "./deadline.ts";
 export { debounce, type DebouncedFunction, type DebounceOptions } from "./debounce.ts";
 export { delay, type DelayOptions } from "./delay.ts";
 export { interval, type IntervalOptions } from "./interval.ts";
-export type { WaitOptions, WaitOptions as DeadlineOptions } from "./options.ts";
+export type { WaitOptions } from "./options.ts";
 export { Sleep, type SleepOptions } from "./sleep.ts";
 export { type TimeoutSignal, timeoutSignal, type TimeoutSignalOptions } from "./timeout_signal.ts";

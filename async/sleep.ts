@@ -20,7 +20,10 @@ interface Waiter extends AbortWatcher {
 
 /**
  * A timer to await, again and again. A waiter follows a reset, and a reset discards an expiry that
- * no waiter has yet seen. Disposing of it stops it.
+ * no waiter has yet seen.
+ *
+ * Dispose of a sleep when you are done with it, which stops it. Until then, the wheel keeps a stopped
+ * sleep that has a waiter, so that a shutdown can reject the waiter.
  *
  * @example Ping a connection that has gone quiet
  * ```ts

@@ -18,7 +18,7 @@ export interface TimeoutSignal extends Disposable {
    * does nothing once the signal has aborted.
    */
   reset(ms?: number): boolean;
-  /** Frees the timer and lets go of the parent. Returns whether the time was running. */
+  /** Frees the timer and lets go of the parent, until a reset. Returns whether the time was running. */
   stop(): boolean;
 }
 
