@@ -2,8 +2,8 @@ import { refuse } from "../internal/helpers/check.ts";
 import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
 
-/** Options for {@linkcode deadline}. */
-export interface DeadlineOptions extends WaitOptions {}
+/** Options for {@linkcode deadline}, under the name that they have in `@std/async`. */
+export type DeadlineOptions = WaitOptions;
 
 /**
  * Settles as `promise` does, unless `ms` passes first. Either way it then frees its timer and its
@@ -25,7 +25,7 @@ export interface DeadlineOptions extends WaitOptions {}
 export function deadline<T>(
   promise: Promise<T>,
   ms: number,
-  options: DeadlineOptions = {},
+  options: WaitOptions = {},
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const race: Race<T> = { resolve, reject, countdown: undefined };
