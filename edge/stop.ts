@@ -176,7 +176,7 @@ export class Stop implements WorkWatcher {
       if (wholeGrace) await this.#pause(graceEnd - this.#now());
       else await this.#atMostUntil(graceEnd, this.#untilNone(isRunning));
     }
-    await this.#atMostUntil(openUntil, this.#untilNone(({ kind }) => kind === "debounced call"));
+    await this.#atMostUntil(openUntil, this.#untilNone(isRunningCall));
   }
 
   /** Those of the stop's own wheel, in the order in which they are due. */
@@ -263,8 +263,13 @@ function isWaitingCall(work: Work): work is WaitingCall {
   return work.kind === "waiting call" && work.timer.pending;
 }
 
+/** What an earlier stop gave up on must not hold each later one, as in a suite of tests. */
 function isRunning(work: Work): work is RunningWork {
-  return work.kind !== "request" && work.kind !== "waiting call";
+  return work.kind !== "request" && work.kind !== "waiting call" && !work.abandoned;
+}
+
+function isRunningCall(work: Work): boolean {
+  return isRunning(work) && work.kind === "debounced call";
 }
 
 /** Whether the work has begun, and can be expected to end. */

@@ -60,6 +60,9 @@ export interface WithTimeoutOptions {
   watchAfterMs?: number;
 }
 
+// `Context` is there for stubs. TypeScript ignores a type parameter when it compares overloads, so a
+// stub of this function may give its handler a plain `HandlerContext`.
+
 /**
  * Gives each request a deadline and exactly one response. The deadline covers the time until the
  * handler returns a response, not the streaming of its body. A late response has its body cancelled,
@@ -70,6 +73,7 @@ export interface WithTimeoutOptions {
  *
  * @typeParam Info The type of the server's second argument, such as `Deno.ServeHandlerInfo`. If you
  * leave it out and the server does not give it, `info` is not type-checked.
+ * @typeParam Context Leave it out.
  * @throws {TypeError | RangeError} If an argument is not valid. The returned function rejects with
  * what the handler, `ms` or `onTimeout` throws.
  *
@@ -82,14 +86,23 @@ export interface WithTimeoutOptions {
  * assert.equal((await handler(new Request("http://localhost/"))).status, 504);
  * ```
  */
-// deno-lint-ignore no-explicit-any
-export function withTimeout<Info = any>(
-  handler: (request: Request, context: RequestContext<Info>) => Response | Promise<Response>,
+export function withTimeout<
+  // deno-lint-ignore no-explicit-any
+  Info = any,
+  Context extends HandlerContext<Info> = RequestContext<Info>,
+>(
+  handler: (
+    request: Request,
+    context: HandlerContext<Info> & NoInfer<Context>,
+  ) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response>;
-/** The signature that `Parameters` sees, whose handler a test can call with a context of its own. */
-// deno-lint-ignore no-explicit-any
-export function withTimeout<Info = any>(
+/** The signature that `Parameters` sees, and that a stub of this function has to meet. */
+export function withTimeout<
+  // deno-lint-ignore no-explicit-any
+  Info = any,
+  Context extends HandlerContext<Info> = RequestContext<Info>,
+>(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response>;
@@ -128,7 +141,7 @@ export function withTimeout<Info>(
     try {
       exchange.watchTimer = startWatch(exchange);
       // `info` may be left out only by a caller whose handler has no use for it.
-      const result = handler(request, new Context(exchange, info as Info));
+      const result = handler(request, new LiveContext(exchange, info as Info));
       Promise.resolve(result).then(
         (response) => exchange.returned(response),
         (error) => exchange.threw(error),
@@ -141,7 +154,7 @@ export function withTimeout<Info>(
 }
 
 /** Users spread a context, so what can be an own property at no cost is one. */
-class Context<Info> implements RequestContext<Info> {
+class LiveContext<Info> implements RequestContext<Info> {
   // `declare` keeps a field from starting as undefined, which spares V8 a store for each request.
   declare signal: AbortSignal;
   declare info: Info;

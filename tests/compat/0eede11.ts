@@ -44,6 +44,12 @@ handler(some<Request>(), { signal, info: some<Info>(), reset: () => true });
 // A test may call a handler whose type it takes from `withTimeout`, or stub that function.
 const byHand = { signal, info: some<Info>(), reset: () => true };
 some<Parameters<typeof edge.withTimeout<Info>>[0]>()(some<Request>(), byHand);
-is<typeof edge.withTimeout<Info>>((handler) => (request) =>
-  Promise.resolve(handler(request, byHand))
+is<typeof edge.withTimeout>((_handler) => (_request) => Promise.resolve(new Response()));
+// A stub that calls the handler with such a context has to name the handler's type.
+type Handler<I> = (
+  request: Request,
+  context: edge.HandlerContext<I>,
+) => Response | Promise<Response>;
+is<typeof edge.withTimeout>(<I>(handler: Handler<I>) => (request: Request, info?: I) =>
+  Promise.resolve(handler(request, { ...byHand, info: info! }))
 );

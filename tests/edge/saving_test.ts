@@ -202,6 +202,12 @@ test("a stop covers the shared wheel, where it counts a waiting call, and no oth
   waiting.clear();
 });
 
+test("work on the shared wheel that one stop has given up on does not hold the next", async () => {
+  waitUntil(never());
+  assert.deepEqual(await service().stop(), ["finished@4500", ...gaveUpOn("1 waitUntil promise")]);
+  assert.deepEqual(await service().stop(), ["finished@0"]);
+});
+
 test("a call that was cleared, aborted or cancelled is neither made nor counted", async () => {
   for (const drop of ["clear", "abort", "cancel"]) {
     const { wheel, write, stop } = service(), controller = new AbortController();

@@ -110,14 +110,14 @@ async function check({ pieces, coarse, hasOnError, hasTasks, serverMs, graceMs, 
 
   const counted = [...warned.warnings.join().matchAll(/(\d+) ([a-zA-Z ]+?)s?[,.]/g)]
     .flatMap(([, count, kind]) => Array(Number(count)).fill(kind));
-  const uncounted = left.map(({ kind }) => kind);
+  const unended = left.map(({ kind }) => kind);
   const others = (kinds) => kinds.filter((kind) => kind !== "task").sort();
-  assert.deepEqual(others(counted), others(uncounted));
+  assert.deepEqual(others(counted), others(unended));
   // The scheduler gives a task up at its timeout, though the task may end in the last half second.
   const due = (await tasks?.shutdown())?.unfinished.filter(({ state }) => state !== "pending") ??
     [];
   assert.equal(counted.length - others(counted).length, due.length);
-  assert.ok(uncounted.length - others(uncounted).length <= due.length);
+  assert.ok(unended.length - others(unended).length <= due.length);
   assert.equal(warned.warnings.length, counted.length > 0 ? 1 : 0);
 
   const graceEnd = STOP_AT + delayMs + graceMs;

@@ -41,6 +41,11 @@ Deno.serve(withTimeout(plain, { ms: 1 }));
 plain(some<Request>(), byHand);
 some<Parameters<typeof withTimeout<Info>>[0]>()(some<Request>(), byHand);
 
+// @ts-expect-error The context has no such member, whatever the handler asks for.
+withTimeout((_, { user }: HandlerContext<Info> & { user: string }) => new Response(user), {
+  ms: 1,
+});
+
 waitUntil(some<Promise<string>>(), { wheel: some<Wheel>() });
 // @ts-expect-error It takes the promise, and not a function that makes one.
 waitUntil(() => Promise.resolve());
