@@ -48,7 +48,7 @@ export function takeOverHandles(
     const origin = isReally() ? undefined : here(FRAMES);
     if (!origin || !isToBeFaked(origin)) return way.start.call(this);
     const kind = repeats(this) ? "setInterval" : "setTimeout";
-    const kept = loop.stackFrames > 0 ? origin : here(0);
+    const kept = here(loop.stackFrames > 0 ? FRAMES + loop.stackFrames : 0);
     const ms = this._idleTimeout;
     return adopt(
       this,

@@ -33,6 +33,7 @@ export interface Finding {
 }
 
 export async function findFailure(test: Test, search: Search): Promise<Finding | undefined> {
+  await undefined; // or the first run's errors alone would have our caller in their stacks
   let passed: Outcome | undefined;
   for (let run = 1; run <= search.runs; run++) {
     const outcome = await runOnce(test, search.next());

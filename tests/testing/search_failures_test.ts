@@ -1,6 +1,7 @@
 // How a failure is shrunk and told, by `simulate` and by `explore` alike.
 
 import assert from "node:assert/strict";
+import lodash from "lodash";
 import pRetry from "p-retry";
 import rxjs from "rxjs";
 import { explore, FakeClock, simulate } from "@tickwheel/tickwheel/testing";
@@ -125,11 +126,20 @@ Deno.test("a body that never settles beside an interval is said not to have", as
 Deno.test("a deadlock names a package's last timer by its line and the user's", async () => {
   const clock = new FakeClock();
   using _ = clock.install();
-  const retry = () => pRetry(() => assert.fail(), { retries: 1 });
+  const load = () => new Promise((resolve) => lodash.delay(resolve, 5));
   await assert.rejects(
-    clock.run(async () => await retry().catch(never)),
-    /was setTimeout at \S*\/p-retry\//,
+    clock.run(() => load().then(never)),
+    /was setTimeout at .*\/lodash\/.*, called at .*search_failures_test\.ts/,
   );
+});
+
+Deno.test("a test that throws at once, in its first run, is not taken to keep state", async () => {
+  function test() {
+    throw new Error("wrong");
+  }
+  for (const search of [simulate, explore]) {
+    assert.match((await errorOf(search(test, { shrink: true }))).message, /perfect clock too/);
+  }
 });
 
 Deno.test("simulate shrinks to one fault beside a heartbeat and a poll", async () => {

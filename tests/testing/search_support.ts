@@ -21,6 +21,16 @@ export async function orderOf(...waits) {
   return log;
 }
 
+/** The default export of a module with this source, loaded as a package's would be. */
+export async function asDependency(source) {
+  const folder = await Deno.makeTempDir();
+  await Deno.mkdir(`${folder}/node_modules`);
+  await Deno.writeTextFile(`${folder}/node_modules/a.mjs`, source);
+  const module = await import(`file://${folder}/node_modules/a.mjs`)
+    .finally(() => Deno.remove(folder, { recursive: true }));
+  return module.default;
+}
+
 /** How long a wait takes. */
 export const timeOf = (wait) => async (clock) => {
   const start = clock.now();

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
 import { delay } from "@tickwheel/tickwheel/async";
 import { FakeClock, simulate } from "@tickwheel/tickwheel/testing";
-import { errorOf, orderOf, outcomes, timeOf } from "./search_support.ts";
+import { asDependency, errorOf, orderOf, outcomes, timeOf } from "./search_support.ts";
 
 const WHEELS = {
   "the shared wheel": () => undefined,
@@ -62,11 +62,7 @@ Deno.test("a delay on another clock is left alone, and so is one after the searc
 });
 
 Deno.test("a delay that a dependency asks for keeps its order", async () => {
-  const folder = await Deno.makeTempDir();
-  await Deno.mkdir(`${folder}/node_modules`);
-  await Deno.writeTextFile(`${folder}/node_modules/a.mjs`, "export default (f, ms) => f(ms);");
-  const { default: call } = await import(`file://${folder}/node_modules/a.mjs`)
-    .finally(() => Deno.remove(folder, { recursive: true }));
+  const call = await asDependency("export default (f, ms) => f(ms);");
   assert.deepEqual(await outcomes(() => orderOf(call(delay, 10), call(delay, 11))), ["ab"]);
 });
 

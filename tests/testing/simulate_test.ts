@@ -1,14 +1,16 @@
 // What `simulate` does to a run: which waits are slow, by how much, and what else goes wrong.
 
 import assert from "node:assert/strict";
+import timers from "node:timers";
 import { setTimeout as promisedTimeout } from "node:timers/promises";
+import { promisify } from "node:util";
 import lodash from "lodash";
 import rxjs from "rxjs";
 import { systemClock, Wheel } from "@tickwheel/tickwheel";
 import { deadline } from "@tickwheel/tickwheel/async";
 import { FakeClock, globalsClock, simulate } from "@tickwheel/tickwheel/testing";
 import { never, noop } from "../support/setup.ts";
-import { errorOf, orderOf, outcomes, sleep, timeOf } from "./search_support.ts";
+import { asDependency, errorOf, orderOf, outcomes, sleep, timeOf } from "./search_support.ts";
 
 const after = (wheel) => (ms) => new Promise((resolve) => wheel.after(ms, resolve));
 
@@ -46,6 +48,14 @@ for (const [name, makeWait] of Object.entries(ORDERLY_WAITS)) {
     assert.deepEqual(await outcomes(test), ["abc"]);
   });
 }
+
+Deno.test("a dependency's sleeps with node:timers/promises keep their order", async () => {
+  const call = await asDependency("export default (f, ms) => f(ms);");
+  for (const getWait of [() => promisedTimeout, () => promisify(timers.setTimeout)]) {
+    const test = () => orderOf(call(getWait(), 10), call(getWait(), 11));
+    assert.deepEqual(await outcomes(test, { runs: 20 }), ["ab"]);
+  }
+});
 
 Deno.test("a dependency's timer is late by up to its own delay, and so is a wheel's", async () => {
   for (const wait of [ORDERLY_WAITS.rxjs(), after(new Wheel())]) {
