@@ -50,7 +50,8 @@ realBug({
   },
 });
 
-// https://github.com/isaacs/ttlcache/issues/24
+// https://github.com/isaacs/ttlcache/issues/24 reports the symptom, and names no cause.
+// https://github.com/isaacs/ttlcache/commit/11d7bea mends this cause, as it moves to one timer.
 // Written without reading the fix.
 realBug({
   name: "@isaacs/ttlcache",

@@ -57,6 +57,7 @@ export function realBug({ name, old, mended, bug, broken, options, scales = SCAL
 export function correctUse({ name, version, holds, right, wrong, broken, test }) {
   Deno.test(`${name} ${version}: ${holds}`, async (t) => {
     const exports = await import(`npm:${name}@${version}`);
+    // One variant for each scale and each sleep, since all four would take twice as long.
     for (const variant of [VARIANTS.at(0), VARIANTS.at(-1)]) {
       await t.step(variant.name, async () => {
         await simulate(() => test(exports, { ...variant, choice: right }), { runs: 1000 });
