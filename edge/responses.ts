@@ -81,7 +81,7 @@ export async function discardLate(
   answer: Promise<Response>,
 ): Promise<void> {
   if (!(late instanceof Response)) return;
+  if (await untilClosed(request)) return discard(late);
   const given = await answer.catch(() => undefined);
-  await untilClosed(request);
   if (late.body !== given?.body) discard(late);
 }

@@ -43,10 +43,14 @@ export function completedOf(
   }
 }
 
-/** Resolves once the server has taken a response for the request, or at once if it cannot be told. */
-export async function untilClosed(request: Request): Promise<void> {
+/** Gives true once the server has taken a response for the request, or false if that cannot be told. */
+export async function untilClosed(request: Request): Promise<boolean> {
   const record = recordOf(request);
-  if (record?._wantsUpgrade && !isClosed(request)) await completedOf(record)?.catch(() => {});
+  if (record?._wantsUpgrade === undefined) return false;
+  if (isClosed(request)) return true;
+  const completed = completedOf(record);
+  await completed?.catch(() => {});
+  return completed !== undefined;
 }
 
 /** False if `Deno.upgradeWebSocket` is sure to refuse the request. Ask before the handler runs. */
