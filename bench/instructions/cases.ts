@@ -17,14 +17,14 @@ export const BATCHES_PER_STRETCH = 12;
 /** The median of a few stretches leaves out a full collection or a compilation that falls in one. */
 export const STRETCHES = 3;
 
-const PENDING = 2000;
+const PENDING = 1500;
 const TICK_MS = 5;
 
 function noop(): void {}
 
-/** Delays from 60 to 180 s, in a scrambled order. */
+/** Delays of one to three hours, so that the minutes of a run do not change where they are filed. */
 function delayOf(i: number): number {
-  return 60_000 + (i * 7919) % 120_000;
+  return 3_600_000 + (i * 1_234_577) % 7_200_000;
 }
 
 function busyWheel({ Wheel }: Package, coarse: boolean): [Core.Wheel, Core.Timer[]] {

@@ -83,7 +83,13 @@ export class Levels<E extends Entry<E>> {
 
   /** Moves a list that is not empty into the slot for `tick`. None of it may be due sooner. */
   addAll(list: Slot<E>, tick: number): void {
-    transfer(list, this.#occupy(Math.max(tick, this.cursor)));
+    const slot = this.#occupy(Math.max(tick, this.cursor));
+    const first = list.next!;
+    const last = list.previous!;
+    first.previous = slot.previous;
+    slot.previous!.next = first;
+    last.next = slot;
+    slot.previous = last;
   }
 
   /** Takes `entry` out, and returns whether that may have changed `nextTick()`. */
@@ -197,7 +203,8 @@ export class Levels<E extends Entry<E>> {
 
   #firstSlot(): Slot<E> {
     if (this.cascading !== undefined) return this.cascading;
-    for (const { occupied, slots } of this.rows) {
+    for (let depth = 0; depth < this.rows.length; depth++) {
+      const { occupied, slots } = this.rows[depth];
       if (occupied !== 0) return slots[31 - Math.clz32(occupied & -occupied)];
     }
     return this.never;
@@ -210,15 +217,4 @@ export function link<E extends Entry<E>>(entry: E, previous: E | Slot<E>, next: 
   entry.next = next;
   previous.next = entry;
   next.previous = entry;
-}
-
-/** Moves all entries of `from`, which is then of no more use, to the back of `to`. */
-export function transfer<E extends Entry<E>>(from: Slot<E>, to: Slot<E>): void {
-  const first = from.next!;
-  const last = from.previous!;
-  if (first === from) return;
-  first.previous = to.previous;
-  to.previous!.next = first;
-  last.next = to;
-  to.previous = last;
 }

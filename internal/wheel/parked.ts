@@ -1,12 +1,16 @@
-import { Level, type Levels, link, Slot, transfer } from "../kernel/levels.ts";
+import { Level, type Levels, link, Slot } from "../kernel/levels.ts";
 import type { TimerHandle } from "./timer_handle.ts";
 
-/** How many timers are linked to one head before it is replaced. */
-const PARKS_PER_HEAD = 4096;
+/** A young list is linked to young timers with no write barrier, which saves a third. */
+const PARKS_PER_LIST = 4096;
+const MAGNITUDES = 4;
 
 /** The timers of a coarse wheel that have a delay but no tick yet. `Levels.remove` takes one out. */
 export class Parked {
-  /** One for each order of magnitude of delay. The `earliest` of such a list is its shortest delay. */
+  /**
+   * The first four take new timers, one for each order of magnitude of delay. Any others have had
+   * their turn at that. The `earliest` of a list is its shortest delay.
+   */
   readonly lists: (Slot<TimerHandle> | undefined)[] = [];
   /** How many timers were parked since the last `moveTo`. */
   count = 0;
@@ -14,8 +18,7 @@ export class Parked {
   add(timer: TimerHandle, delay: number): void {
     const magnitude = magnitudeOf(delay);
     let list = this.lists[magnitude];
-    const isHeadOld = ++this.count % PARKS_PER_HEAD === 0;
-    if (list === undefined || isHeadOld) list = this.#renew(magnitude);
+    if (++this.count % PARKS_PER_LIST === 0 || list === undefined) list = this.#newList(magnitude);
     if (delay < list.earliest) list.earliest = delay;
     link(timer, list.previous!, list);
   }
@@ -28,15 +31,10 @@ export class Parked {
     }
   }
 
-  /** A young head can be linked to young timers with no write barrier, which saves a third. */
-  #renew(magnitude: number): Slot<TimerHandle> {
-    const old = this.lists[magnitude];
-    const list = new Slot<TimerHandle>(new Level(), 0);
-    if (old) {
-      transfer(old, list);
-      list.earliest = old.earliest;
-    }
-    return this.lists[magnitude] = list;
+  #newList(magnitude: number): Slot<TimerHandle> {
+    const { lists } = this;
+    if (lists[magnitude]) lists[Math.max(lists.length, MAGNITUDES)] = lists[magnitude];
+    return lists[magnitude] = new Slot<TimerHandle>(new Level(), 0);
   }
 }
 
