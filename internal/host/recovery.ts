@@ -21,17 +21,18 @@ export function retry(action: () => void): void {
  * once so that its wake-up can throw the error.
  */
 export class GuardedAlarm extends AlarmSetting<ResumableAlarm> {
-  /** How many settings have failed. */
-  failures = 0;
+  /** Whether the last setting failed. */
+  hasFailed = false;
   /** The error that is waiting to be thrown, if any. */
   readonly #faults: unknown[] = [];
 
   override set(time: number, keepAlive: boolean): void {
+    this.hasFailed = false;
     try {
       if (this.#faults.length > 0) super.set(-Infinity, true);
       else super.set(time, keepAlive);
     } catch (error) {
-      this.failures++;
+      this.hasFailed = true;
       if (this.#faults.length === 0) this.#faults.push(error);
       retry(() => super.set(-Infinity, true));
     }

@@ -47,7 +47,7 @@ export class Engine<E extends Entry<E>> {
   }
 
   /**
-   * Adds an entry at `now`, to be due at `time`.
+   * Adds an entry at `now`, to be due at `time`. Returns whether that has set the alarm.
    *
    * @param keepsAlarm On a busy wheel the alarm is nearly always set for sooner, and can stay so.
    */
@@ -57,12 +57,11 @@ export class Engine<E extends Entry<E>> {
     time: number,
     keepAlive: boolean,
     keepsAlarm: boolean = this.alarm.time <= time,
-  ): void {
+  ): boolean {
     if (!keepsAlarm || this.size === 0) this.forgetEarlierTimes(now);
     this.levels.add(entry, this.dueTick(now, time));
     const isFirst = this.count(keepAlive);
-    if (!keepsAlarm) this.updateAlarm();
-    else if (isFirst && !this.awake) this.alarm.set(this.alarm.time, this.refed > 0);
+    return (isFirst || !keepsAlarm) && this.updateAlarm(keepsAlarm);
   }
 
   /** Takes out an entry that was added with this `keepAlive`. */
@@ -127,9 +126,11 @@ export class Engine<E extends Entry<E>> {
     stats.maxLagMs = Math.max(stats.maxLagMs, lateMs);
   }
 
-  /** Sets the alarm for the first work. During a wake-up, that waits for `sleep`. */
-  updateAlarm(): void {
-    if (!this.awake) this.alarm.set(this.wakeTime(), this.refed > 0);
+  /** Sets the alarm for the first work. During a wake-up it returns false, and waits for `sleep`. */
+  updateAlarm(keepsTime?: boolean): boolean {
+    if (this.awake) return false;
+    this.alarm.set(keepsTime ? this.alarm.time : this.wakeTime(), this.refed > 0);
+    return true;
   }
 
   /** The first tick at which there may be work. */

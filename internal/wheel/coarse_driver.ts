@@ -1,4 +1,4 @@
-import { hostClock } from "../host/seam.ts";
+import { hostClock, isInForce } from "../host/seam.ts";
 import { Driver, Group } from "./driver.ts";
 import { Parked } from "./parked.ts";
 import type { TimerHandle } from "./timer_handle.ts";
@@ -53,14 +53,11 @@ export class CoarseDriver extends Driver {
     timer.plan = ms;
     timer.tick = UNKNOWN_TICK;
     this.parked.add(timer, ms);
-    if (!this.count(timer.group.keepAlive)) return;
-    const { failures } = this.alarm;
-    this.updateAlarm();
-    if (this.alarm.failures > failures && !wasPending) this.refuse(timer);
+    if (this.count(timer.group.keepAlive) && this.updateAlarm() && !wasPending) this.confirm(timer);
   }
 
   override restart(timer: TimerHandle): boolean {
-    if (!this.#open) return false;
+    if (!this.#open || !isInForce(this.timeline)) return false;
     if (timer.group !== this.group || this.#isEstimateKept) this.#rejoin(timer);
     return true;
   }

@@ -2,7 +2,7 @@ import type { WheelStats } from "../../options.ts";
 import { checkReading } from "../helpers/check.ts";
 import type { Connection, Readings } from "../host/derived_clocks.ts";
 import { GuardedAlarm } from "../host/recovery.ts";
-import type { Timeline } from "../host/seam.ts";
+import { isInForce, type Timeline } from "../host/seam.ts";
 import { Engine } from "../kernel/engine.ts";
 import { WallWatch } from "../plans/wall_watch.ts";
 import type { Rules } from "./rules.ts";
@@ -66,15 +66,14 @@ export class Driver extends Engine<TimerHandle> {
   start(timer: TimerHandle, ms: number): void {
     const now = this.now();
     const wasPending = this.takeOver(timer, this.exactGroup);
-    const { failures } = this.alarm;
     timer.plan = ms;
-    this.add(timer, now, now + ms, timer.group.keepAlive);
-    if (this.alarm.failures > failures && !wasPending) this.refuse(timer);
+    if (this.add(timer, now, now + ms, timer.group.keepAlive) && !wasPending) this.confirm(timer);
   }
 
   /** Starts a pending timer's delay again, if there is a short way to. Returns whether so. */
   restart(timer: TimerHandle, ms: number): boolean {
-    if (this.rules.inBatch || this.rules.closedBy !== undefined) return false;
+    const { inBatch, closedBy } = this.rules;
+    if (inBatch || closedBy !== undefined || !isInForce(this.timeline)) return false;
     const tick = this.scale.atOrAfter(this.now() + ms);
     if (tick < timer.tick) return false; // the clock has run backwards
     const emptiedSlot = this.levels.remove(timer);
@@ -126,8 +125,9 @@ export class Driver extends Engine<TimerHandle> {
     return wasPending;
   }
 
-  /** Takes back a new timer for which the alarm has failed, and throws the alarm's error. */
-  refuse(timer: TimerHandle): never {
+  /** The alarm has just been set for a new timer. If that failed, this takes the timer back and throws. */
+  confirm(timer: TimerHandle): void {
+    if (!this.alarm.hasFailed) return;
     const [fault] = this.alarm.takeFaults();
     this.remove(timer);
     throw fault;

@@ -14,12 +14,12 @@ export function follow(driver: Driver, timer: TimerHandle, plan: Plan): void {
   }
   const now = driver.now();
   const wasPending = driver.takeOver(timer, driver.exactGroup);
-  const { failures } = driver.alarm;
   timer.plan = plan;
   watchDate(driver, timer, plan);
   // The alarm is set anew, since a look at the wall clock may come before it.
-  driver.add(timer, now, time, timer.group.keepAlive, false);
-  if (driver.alarm.failures > failures && !wasPending) driver.refuse(timer);
+  if (driver.add(timer, now, time, timer.group.keepAlive, false) && !wasPending) {
+    driver.confirm(timer);
+  }
 }
 
 /** Begins a wake-up. If the wall clock has jumped forward, it brings the dates nearer. */

@@ -26,7 +26,7 @@ export class SoloDriver extends Driver {
     return this.levels.nextTick();
   }
 
-  override updateAlarm(): void {
+  override updateAlarm(): boolean {
     const clock = this.timeline as ClockOnFakes;
     let untilLook = this.wallWatch.nextLook - this.now();
     if (untilLook < Infinity) {
@@ -36,6 +36,6 @@ export class SoloDriver extends Driver {
       this.#lookAlarm ??= clock.createAlarm(this.#ring, true);
     }
     this.#lookAlarm?.set(clock.now() + untilLook, false);
-    super.updateAlarm();
+    return super.updateAlarm();
   }
 }

@@ -6,7 +6,6 @@ import type { Timer, TimerCallback } from "../../timer.ts";
 import type { InContext } from "../helpers/builtins.ts";
 import { TIMELINE } from "../helpers/keys.ts";
 import { present } from "../helpers/protocols.ts";
-import { isInForce } from "../host/seam.ts";
 import type { Entry, Slot } from "../kernel/levels.ts";
 import type { Plan } from "../plans/plan.ts";
 import type { Group } from "./driver.ts";
@@ -65,10 +64,8 @@ export class TimerHandle<T = unknown> implements Timer<T>, Entry<TimerHandle> {
   reset(ms?: number): boolean {
     const { plan, group: { driver } } = this;
     const isSameDelay = typeof plan === "number" && (ms === undefined || ms === plan);
-    if (isSameDelay && this.pending && isInForce(driver.timeline) && driver.restart(this, plan)) {
-      return true;
-    }
-    return driver.rules.reset(this, ms);
+    return (isSameDelay && this.pending && driver.restart(this, plan)) ||
+      driver.rules.reset(this, ms);
   }
 
   ref(): this {
