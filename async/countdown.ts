@@ -44,7 +44,9 @@ export class Countdown<T = undefined> implements AbortWatcher {
       this.end(obstacle);
       return false;
     }
-    const wasPending = ms !== null && this.#startTimer(ms);
+    let wasPending = false;
+    if (ms !== null && this.#timer !== undefined) wasPending = this.#timer.reset(ms);
+    else if (ms !== null) this.#timer = this.wheel.after<Ender>(ms, this.#callback, this);
     if (this.signal && !wasPending) watchAbort(this.signal, this);
     return wasPending;
   }
@@ -68,12 +70,6 @@ export class Countdown<T = undefined> implements AbortWatcher {
   /** What to reject or abort with. */
   reasonFor(ending: Ending): unknown {
     return ending === "abort" ? this.signal!.reason : errorFor(ending);
-  }
-
-  #startTimer(ms: number): boolean {
-    if (this.#timer !== undefined) return this.#timer.reset(ms);
-    this.#timer = this.wheel.after<Ender>(ms, this.#callback, this);
-    return false;
   }
 }
 

@@ -28,12 +28,13 @@ export async function instructions({ against = LAST_RELEASE, words }: Flags): Pr
 async function count(root: string, names: string[]): Promise<number[]> {
   const dir = await Deno.makeTempDir();
   const run = [Deno.execPath(), "run", "-A", "--no-config", `--v8-flags=${V8_FLAGS}`];
-  const script = [`${ROOT}bench/instructions/counted.ts`, `file://${root}`];
+  const script = [`${ROOT}bench/instructions/counted.ts`, dir, `file://${root}`];
   try {
     await command([...run, ...script]); // so that the counted process need not strip types
     await command([
       "valgrind",
       "--tool=callgrind",
+      "--instr-atstart=no",
       "--smc-check=all-non-file",
       "--dump-before=gethostname",
       `--callgrind-out-file=${dir}/stretch`,
