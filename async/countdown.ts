@@ -1,7 +1,7 @@
-import { markAsTimeout } from "../internal/helpers/marks.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { type AbortWatcher, unwatchAbort, watchAbort } from "./abort_watch.ts";
 import { errorFor } from "./errors.ts";
+import { markAsTimeout } from "./held_timeouts.ts";
 import { signalIn, type WaitOptions, wheelIn } from "./options.ts";
 
 /** What ended a countdown. */

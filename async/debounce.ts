@@ -180,7 +180,7 @@ export function debounce<T extends unknown[]>(
       return callOnClosedWheel(args);
     }
     const context = wheel.snapshot?.call(undefined);
-    const wasWaiting = countdown.start(ms);
+    const wasWaiting = timer.pending ? timer.reset(ms) : countdown.start(ms);
     if (waitingArgs === undefined) addWork(work, waitingCall);
     waitingArgs = args;
     waitingContext = context;

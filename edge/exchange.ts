@@ -17,7 +17,7 @@ import {
   type Work,
   type WorkList,
 } from "../async/work.ts";
-import { markAsTimeout } from "../internal/helpers/held_timeouts.ts";
+import { markAsTimeout } from "../async/held_timeouts.ts";
 import type { FireReason, Timer, Wheel } from "../mod.ts";
 import { panicsOnReadWhileClosing } from "./deno.ts";
 import { signalOf } from "./disconnect.ts";

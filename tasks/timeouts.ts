@@ -1,4 +1,4 @@
-import { markAsTimeout } from "../internal/helpers/marks.ts";
+import { markAsTimeout } from "../async/held_timeouts.ts";
 import { type Clock, type Timer, Wheel } from "../mod.ts";
 
 /** A scheduler's timeouts. They have a wheel of their own, since that of the tasks may be closed. */

@@ -129,7 +129,10 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
       path: "tests/core/backlog_test.ts",
       why: "they are about the doubling of host timers, which is internal",
       tests: /twice as many|in order of time|batch was full|cannot resume/,
-      replace: [[/^import \{ holdsBack .*\n/m, ""], [/helpers\/marks/, "helpers/held_timeouts"]],
+      replace: [[/^import \{ holdsBack .*\n/m, ""], [
+        /internal\/helpers\/marks/,
+        "async/held_timeouts",
+      ]],
     },
     {
       path: "tests/support/played_host.ts",
@@ -142,7 +145,7 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
       why: INTERNALS,
       replace: [[
         /^import \{ isOfOtherFakes, markAsTimeout, /m,
-        `import { markAsTimeout } from "../../internal/helpers/held_timeouts.ts";
+        `import { markAsTimeout } from "../../async/held_timeouts.ts";
         const isOfOtherFakes = (timeline) => timeline.isOtherFakes === true;
         import { `,
       ]],

@@ -48,16 +48,10 @@ async function runTests(
   paths: string[],
 ): Promise<{ passed: boolean; summary: string }> {
   // This Deno downloads the packages, so that the other has no reason to rewrite the lock file.
-  await command([
-    Deno.execPath(),
-    "cache",
-    "--no-check",
-    "--lock=deno.lock",
-    ...testFilesIn(paths),
-  ]);
-  const flags = ["-A", "--parallel", "--no-check"];
   // Deno 2.2 cannot read the lock file, so it takes the packages that the import map allows.
-  if (!version.startsWith("2.2.")) flags.push("--cached-only", "--lock=deno.lock");
+  const lock = version.startsWith("2.2.") ? [] : ["--lock=deno.lock"];
+  await command([Deno.execPath(), "cache", "--no-check", ...lock, ...testFilesIn(paths)]);
+  const flags = ["-A", "--parallel", "--no-check", "--cached-only", ...lock];
   try {
     const output = await command(["npx", "-y", `deno@${version}`, "test", ...flags, ...paths]);
     return { passed: true, summary: summaryIn(output) };

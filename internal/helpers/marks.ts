@@ -2,8 +2,6 @@
 
 import { SHUTDOWN_RESULTS, TIMELINE } from "./keys.ts";
 
-export { markAsTimeout } from "./held_timeouts.ts";
-
 /** Real time, a `FakeClock`, or another library's fakes. Only the times of one can be compared. */
 export interface TimelineId {
   readonly isOtherFakes?: boolean;

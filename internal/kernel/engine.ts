@@ -46,22 +46,19 @@ export class Engine<E extends Entry<E>> {
     return this.refed + this.unrefed;
   }
 
-  /**
-   * Adds an entry at `now`, to be due at `time`. Returns whether that has set the alarm.
-   *
-   * @param keepsAlarm On a busy wheel the alarm is nearly always set for sooner, and can stay so.
-   */
-  add(
-    entry: E,
-    now: number,
-    time: number,
-    keepAlive: boolean,
-    keepsAlarm: boolean = this.alarm.time <= time,
-  ): boolean {
-    if (!keepsAlarm || this.size === 0) this.forgetEarlierTimes(now);
-    this.levels.add(entry, this.dueTick(now, time));
+  /** Adds an entry at `now`, to be due at `time`. Returns whether that has set the alarm. */
+  add(entry: E, now: number, time: number, keepAlive: boolean): boolean {
+    // On a busy wheel the alarm is nearly always set for sooner, and can stay so.
+    const keepsTime = this.alarm.time <= time;
+    if (!keepsTime || this.size === 0) this.forgetEarlierTimes(now);
+    return this.link(entry, this.dueTick(now, time), keepAlive, keepsTime);
+  }
+
+  /** Like `add`, for a tick. With `keepsTime`, the alarm stays set for the time that it has. */
+  link(entry: E, tick: number, keepAlive: boolean, keepsTime: boolean): boolean {
+    this.levels.add(entry, tick);
     const isFirst = this.count(keepAlive);
-    return (isFirst || !keepsAlarm) && this.updateAlarm(keepsAlarm);
+    return (isFirst || !keepsTime) && this.updateAlarm(keepsTime);
   }
 
   /** Takes out an entry that was added with this `keepAlive`. */
@@ -144,6 +141,12 @@ export class Engine<E extends Entry<E>> {
     return time <= now && this.isInBatch() ? this.scale.after(now) : this.scale.atOrAfter(time);
   }
 
+  /** Lets go of earlier readings of the clock, as far as no entry depends on them. */
+  forgetEarlierTimes(now: number): void {
+    if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
+    this.levels.restart(this.scale.containing(now));
+  }
+
   protected isInBatch(): boolean {
     return this.awake;
   }
@@ -161,11 +164,5 @@ export class Engine<E extends Entry<E>> {
   /** Counts an entry that has just been linked. Returns whether it is the first of its kind. */
   protected count(keepAlive: boolean): boolean {
     return (keepAlive ? ++this.refed : ++this.unrefed) === 1;
-  }
-
-  /** Lets go of earlier readings of the clock, as far as no entry depends on them. */
-  protected forgetEarlierTimes(now: number): void {
-    if (this.size === 0 && !this.awake) this.lastWakeup = -Infinity;
-    this.levels.restart(this.scale.containing(now));
   }
 }

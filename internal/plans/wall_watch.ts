@@ -42,11 +42,10 @@ export class WallWatch<T> {
   }
 
   /**
-   * Begins a wake-up. After a jump forward, it returns each waiter with its new time, in order of
+   * Begins a wake-up while some date waits. After a jump forward, it returns each waiter with its new time, in order of
    * date.
    */
   look(now: number, tickStart: number): [waiter: T, time: number][] {
-    if (this.dates.size === 0) return [];
     this.#wallAtLook = this.#read(now);
     this.#tickStart = tickStart;
     this.#nextLook = now + WATCH_MS;

@@ -1,4 +1,5 @@
 import { hostClock, isInForce } from "../host/seam.ts";
+import type { Plan } from "../plans/plan.ts";
 import { Driver, Group } from "./driver.ts";
 import { Parked } from "./parked.ts";
 import type { TimerHandle } from "./timer_handle.ts";
@@ -56,6 +57,11 @@ export class CoarseDriver extends Driver {
     if (this.count(timer.group.keepAlive) && this.updateAlarm() && !wasPending) this.confirm(timer);
   }
 
+  override follow(timer: TimerHandle, plan: Plan): void {
+    if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
+    super.follow(timer, plan);
+  }
+
   override restart(timer: TimerHandle): boolean {
     if (!this.#open || !isInForce(this.timeline)) return false;
     if (timer.group !== this.group || this.#isEstimateKept) this.#rejoin(timer);
@@ -105,9 +111,8 @@ export class CoarseDriver extends Driver {
     return this.scale.atOrAfter((group.start ?? this.#startAt(now ?? this.now())) + plan);
   }
 
-  protected override forgetEarlierTimes(now: number): void {
+  override forgetEarlierTimes(now: number): void {
     const { lastWakeup } = this;
-    if (this.size === 0) this.#open = false; // it was opened for timers that have stopped
     super.forgetEarlierTimes(now);
     // A wheel that lingers keeps its pace, or it would wake at once each time that it filled.
     if (this.rules.linger && lastWakeup <= now) this.lastWakeup = lastWakeup;

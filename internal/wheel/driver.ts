@@ -4,7 +4,9 @@ import type { Connection, Readings } from "../host/derived_clocks.ts";
 import { GuardedAlarm } from "../host/recovery.ts";
 import { isInForce, type Timeline } from "../host/seam.ts";
 import { Engine } from "../kernel/engine.ts";
+import type { Plan } from "../plans/plan.ts";
 import { WallWatch } from "../plans/wall_watch.ts";
+import { startPlan } from "./follow.ts";
 import type { Rules } from "./rules.ts";
 import type { TimerHandle } from "./timer_handle.ts";
 
@@ -68,6 +70,11 @@ export class Driver extends Engine<TimerHandle> {
     const wasPending = this.takeOver(timer, this.exactGroup);
     timer.plan = ms;
     if (this.add(timer, now, now + ms, timer.group.keepAlive) && !wasPending) this.confirm(timer);
+  }
+
+  /** Like `start`, for a plan. */
+  follow(timer: TimerHandle, plan: Plan): void {
+    startPlan(this, timer, plan);
   }
 
   /** Starts a pending timer's delay again, if there is a short way to. Returns whether so. */

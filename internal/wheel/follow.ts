@@ -4,8 +4,8 @@ import type { Plan } from "../plans/plan.ts";
 import type { Driver } from "./driver.ts";
 import type { TimerHandle } from "./timer_handle.ts";
 
-/** Like `driver.start`, for a plan. If the plan has no due time, the timer is left stopped. */
-export function follow(driver: Driver, timer: TimerHandle, plan: Plan): void {
+/** Arms a timer with a plan. If the plan has no due time, the timer is left stopped. */
+export function startPlan(driver: Driver, timer: TimerHandle, plan: Plan): void {
   const time = plan.dueTime(driver.now(), driver.wallWatch);
   if (time === undefined) {
     if (timer.pending) timer.group.driver.remove(timer);
@@ -16,14 +16,15 @@ export function follow(driver: Driver, timer: TimerHandle, plan: Plan): void {
   const wasPending = driver.takeOver(timer, driver.exactGroup);
   timer.plan = plan;
   watchDate(driver, timer, plan);
-  // The alarm is set anew, since a look at the wall clock may come before it.
-  if (driver.add(timer, now, time, timer.group.keepAlive, false) && !wasPending) {
-    driver.confirm(timer);
-  }
+  driver.forgetEarlierTimes(now);
+  // The alarm's time is never kept, since a look at the wall clock may come before it.
+  const hasSetAlarm = driver.link(timer, driver.dueTick(now, time), timer.group.keepAlive, false);
+  if (hasSetAlarm && !wasPending) driver.confirm(timer);
 }
 
 /** Begins a wake-up. If the wall clock has jumped forward, it brings the dates nearer. */
 export function followWallClock({ wallWatch, scale, levels }: Driver, now: number): void {
+  if (wallWatch.dates.size === 0) return;
   for (const [timer, time] of wallWatch.look(now, scale.startOf(now))) {
     const tick = scale.atOrAfter(time);
     if (tick < timer.tick) levels.move(timer, tick);

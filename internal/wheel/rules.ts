@@ -11,7 +11,6 @@ import { atOnce, type Plan } from "../plans/plan.ts";
 import { Callbacks } from "./callbacks.ts";
 import { CoarseDriver } from "./coarse_driver.ts";
 import { Driver } from "./driver.ts";
-import { follow } from "./follow.ts";
 import { SoloDriver } from "./solo_driver.ts";
 import { callbackOf, type TimerHandle } from "./timer_handle.ts";
 import { Wakeups } from "./wakeups.ts";
@@ -82,7 +81,7 @@ export class Rules {
     if (!wasPending) this.#admit(timer);
     const driver = this.driverInForce();
     if (typeof plan === "number") driver.start(timer, plan);
-    else follow(driver, timer, plan);
+    else driver.follow(timer, plan);
     return wasPending;
   }
 
@@ -154,7 +153,7 @@ export class Rules {
     if (!wasPending) this.#admit(timer);
     // Deno 2.5 and browsers have no call that marks the end of a turn. The next host timer does.
     const turnEnd = hostClock.createAlarm(this.callbacks.chains.endTurn);
-    follow(driver, timer, atOnce(this.scale.startOf(driver.now()), () => turnEnd.clear()));
+    driver.follow(timer, atOnce(this.scale.startOf(driver.now()), () => turnEnd.clear()));
     if (driver.timeline === hostClock) turnEnd.set(-Infinity, false);
     return wasPending;
   }

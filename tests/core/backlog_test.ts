@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { Wheel } from "@tickwheel/tickwheel";
 import { timeoutSignal } from "@tickwheel/tickwheel/async";
 import { TIMEOUT } from "../../internal/helpers/keys.ts";
-import { markAsTimeout } from "../../internal/helpers/held_timeouts.ts";
+import { markAsTimeout } from "../../async/held_timeouts.ts";
 import { playedHost } from "../support/played_host.ts";
 import { outputOf } from "../support/process.ts";
 import { alarmsSettled, block, noop, realSleep } from "../support/setup.ts";

@@ -16,12 +16,13 @@
 
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
-import { checkOutRelease } from "../../tools/checkout.ts";
+import { checkOutRelease, LAST_RELEASE } from "../../tools/checkout.ts";
 import { ROOT } from "../../tools/runtimes.ts";
 import { play } from "./player.ts";
 import { programFrom } from "./programs.ts";
 
-const { AGAINST = "0eede11", PROGRAMS = 300, SEED = 1, STRICT, EXCEPT = "" } = Deno.env.toObject();
+const { AGAINST = LAST_RELEASE, PROGRAMS = 300, SEED = 1, STRICT, EXCEPT = "" } = Deno.env
+  .toObject();
 const isStrict = STRICT === "1";
 assert.ok(PROGRAMS > 0 && Number.isInteger(+SEED), "PROGRAMS and SEED must be whole numbers");
 

@@ -7,11 +7,11 @@
 //
 // The core does not load this file. It only asks the function that a marked callback carries.
 
-import type { Overdue, OverdueAlarm, ResumableAlarm } from "../../clock.ts";
-import { inNoContext } from "./async_context.ts";
-import { TIMEOUT } from "./keys.ts";
-import { afterMicrotasks } from "./microtasks.ts";
-import { TimeHeap } from "./time_heap.ts";
+import type { Overdue, OverdueAlarm, ResumableAlarm } from "../clock.ts";
+import { inNoContext } from "../internal/helpers/async_context.ts";
+import { TIMEOUT } from "../internal/helpers/keys.ts";
+import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
+import { TimeHeap } from "../internal/helpers/time_heap.ts";
 
 /** Marks a timer's callback as one that gives up on some work, and so may be held back. */
 export function markAsTimeout<F extends object>(callback: F): F {
