@@ -25,7 +25,7 @@ const MAX_RINGS = 1_000_000;
 const MAX_ASYNC_RINGS = 100_000;
 
 /** How many immediates in a row, of those that hold no clock, are waited for before a deadlock. */
-const LAST_CHANCES = 16;
+const SPARE_TURNS = 16;
 /** A wheel on `systemClock` makes its alarm this far below the user's code. */
 const ALARM_FRAMES = 20;
 
@@ -59,8 +59,16 @@ export interface PendingTimer {
   stack: string;
 }
 
-/** @internal For the search. */
-export let insidesOf: (clock: FakeClock) => { loop: FakeLoop; chance: Chance };
+/** @internal A clock with its private parts, for an install or a search. */
+export interface Insides {
+  clock: FakeClock;
+  loop: FakeLoop;
+  holds: Holds;
+  chance: Chance;
+}
+
+/** @internal */
+export let insidesOf: (clock: FakeClock) => Insides;
 
 /**
  * A clock that moves only when told to. One clock can drive several wheels.
@@ -92,7 +100,12 @@ export class FakeClock implements Clock {
   #asyncAdvancesEnded = 0;
 
   static {
-    insidesOf = (clock) => ({ loop: clock.#loop, chance: clock.#chance });
+    insidesOf = (clock) => ({
+      clock,
+      loop: clock.#loop,
+      holds: clock.#holds,
+      chance: clock.#chance,
+    });
   }
 
   /**
@@ -272,7 +285,7 @@ export class FakeClock implements Clock {
     const result = Promise.resolve(checkFunction("body", body)());
     let settled = false;
     let rings = 0;
-    let chances = LAST_CHANCES;
+    let spareTurns = SPARE_TURNS;
     let advancesSeen = this.#asyncAdvancesEnded;
     const settle = (): boolean => settled = true;
     const ended = result.then(settle, settle);
@@ -290,8 +303,8 @@ export class FakeClock implements Clock {
           continue;
         }
         loop.checkChain(rings++, MAX_ASYNC_RINGS, NEVER_SETTLED);
-        if (loop.ringUntilCallback(Infinity, NEVER_SETTLED)) chances = LAST_CHANCES;
-        else if (chances-- > 0) await new Promise<void>(realImmediate);
+        if (loop.ringUntilCallback(Infinity, NEVER_SETTLED)) spareTurns = SPARE_TURNS;
+        else if (spareTurns-- > 0) await new Promise<void>(realImmediate);
         else throw loop.deadlock();
       }
       for (; loop.midRing; await turns.next()) {
@@ -327,7 +340,7 @@ export class FakeClock implements Clock {
    * ```
    */
   install(options: InstallOptions = {}): Installation {
-    return install({ clock: this, loop: this.#loop, holds: this.#holds }, options);
+    return install(insidesOf(this), options);
   }
 
   #timeIn(ms: number): number {

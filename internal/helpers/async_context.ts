@@ -1,7 +1,7 @@
-// The one way to leave every caller's async context. It cannot simply be captured at import, since
-// a lazy `import()` runs this module in the context of whichever request asked for it.
+// Runs a function in another async context: in none, or in one that was captured earlier. On Deno 2.9
+// an `AsyncResource` costs as much as all the rest of a job or a fake timer, so both go round it.
 
-import { builtin, type InContext } from "./builtins.ts";
+import { builtin, captureContext, type InContext } from "./builtins.ts";
 
 /** V8's own access to the async context, which Deno does not document. */
 interface ContextAccess {
@@ -17,22 +17,32 @@ interface AsyncHooks {
   AsyncResource: new (type: string) => { runInAsyncScope: InContext; [field: symbol]: unknown };
 }
 
-/** Runs a function in no caller's context. A store that the function enters ends with the call. */
-export const inNoContext: InContext = byDirectAccess() ?? byResource();
+/**
+ * Runs a function in no caller's context. A store that the function enters ends with the call. That
+ * context cannot simply be captured at import, since a lazy `import()` runs this module in the context
+ * of whichever request asked for it.
+ */
+export const inNoContext: InContext = byDirectAccess("none") ?? byResource();
 
-/** On Deno 2.9 an `AsyncResource` takes as long to enter as all the rest of a job's run takes. */
-function byDirectAccess(): InContext | undefined {
+/** Gives the way to run a function, later, in the context of this call. */
+export function callersContext(): InContext {
+  return byDirectAccess("caller's") ?? captureContext();
+}
+
+function byDirectAccess(which: "none" | "caller's"): InContext | undefined {
   const { getAsyncContext, setAsyncContext } =
     (typeof Deno === "object" && Deno[Deno.internal]?.core) || {};
-  return getAsyncContext && setAsyncContext && ((run) => {
+  if (!getAsyncContext || !setAsyncContext) return undefined;
+  const context = which === "none" ? undefined : getAsyncContext();
+  return (run) => {
     const outer = getAsyncContext();
-    setAsyncContext(undefined);
+    setAsyncContext(context);
     try {
       return run();
     } finally {
       setAsyncContext(outer);
     }
-  });
+  };
 }
 
 /** Bun's `import()` passes on no context, so there a resource that is made at import has none. */

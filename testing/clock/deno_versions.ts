@@ -9,7 +9,8 @@ function minor(): number {
   if (minorVersion !== undefined) return minorVersion;
   if (typeof Deno !== "object") return minorVersion = NaN;
   const [major, minor] = Deno.version.deno.split(".").map(Number);
-  return minorVersion = major === 2 ? minor : (major - 2) * Infinity;
+  if (major === 2) return minorVersion = minor;
+  return minorVersion = major < 2 ? -Infinity : Infinity;
 }
 
 /** On 2.5.7 and not on 2.6.8: an immediate is a timer, and sleeps for a millisecond. */

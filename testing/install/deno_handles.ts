@@ -2,6 +2,7 @@
 // to 2.9. See ext/node/polyfills/internal/timers.mjs in Deno's source.
 
 import { type HostFunction, realClearTimeout, really, realTimersModule } from "../clock/real.ts";
+import type { Timeout } from "./host_timer.ts";
 
 export interface Handle {
   _onTimeout: HostFunction;
@@ -16,15 +17,6 @@ export interface Handle {
   hasRef(): boolean;
   unref(): void;
   close(): void;
-}
-
-/** The handle of a fake timer. */
-interface Timeout {
-  refresh(): void;
-  close(): void;
-  ref(): void;
-  unref(): void;
-  hasRef(): boolean;
 }
 
 /** The method through which each handle starts its real timer. It returns that timer's id. */

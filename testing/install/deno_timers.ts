@@ -6,8 +6,7 @@ import { framesOf, here, isOfNpm, isOfRuntime, type Origin } from "../clock/orig
 import { hasNodeTimers, isReally, really, realTimersModule } from "../clock/real.ts";
 import type { FakeLoop } from "../clock/fake_loop.ts";
 import { adopt, findStarter, type Handle, repeats, type Starter } from "./deno_handles.ts";
-import { Timeout } from "./fake_timeout.ts";
-import { HostTimer } from "./host_timer.ts";
+import { HostTimer, Timeout } from "./host_timer.ts";
 import { suspendNodeTestMock } from "./node_test_mock.ts";
 import { Patches } from "./patches.ts";
 
@@ -26,11 +25,11 @@ let hasWarned = false;
 export function takeOverHandles(
   loop: FakeLoop,
   patches: Patches,
-  fake: { globals: boolean; module: boolean },
+  faked: { globals: boolean; module: boolean },
 ): void {
   if (!("Deno" in globalThis) || !realTimersModule) return;
-  const fakesPackages = fake.globals && !hasNodeTimers();
-  if (!fakesPackages && !fake.module) return;
+  const fakesPackages = faked.globals && !hasNodeTimers();
+  if (!fakesPackages && !faked.module) return;
   suspendNodeTestMock(patches);
   const way = wayIn ??= really(findWayIn);
   if (!way) return warnOnce();
@@ -41,7 +40,7 @@ export function takeOverHandles(
     if (isOfRuntime(caller) && !isOfModule(caller)) return false; // a socket's timeout, say
     // A global that was saved stays real. Only a call on the module's namespace is surely not one.
     if (way!.sitesOfGlobals.has(siteOf(maker))) return maker.includes("at Module.");
-    return fake.module || isOfNpm(caller);
+    return faked.module || isOfNpm(caller);
   }
 
   patches.set(way.prototype, way.key, function (this: Handle): number {

@@ -2,12 +2,12 @@
 
 import type { Clock } from "../../clock.ts";
 import { type HostFunction, isReally } from "../clock/real.ts";
-import type { Patches } from "./patches.ts";
-import { dressAs, originalOf } from "./stand_ins.ts";
+import { dressAs, originalOf, type Patches } from "./patches.ts";
 
 /** The clock of the install that fakes `Date`. A fake `Date` that is kept past its install follows it. */
 let dateClock: Clock | undefined;
 
+/** Taken now, before a stub can replace the class. */
 const prototypeAtLoad: Intl.DateTimeFormat | undefined = globalThis.Intl?.DateTimeFormat.prototype;
 
 export function fakeDate(clock: Clock, patches: Patches): void {

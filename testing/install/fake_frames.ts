@@ -1,4 +1,4 @@
-import { captureContext } from "../../internal/helpers/builtins.ts";
+import { callersContext } from "../../internal/helpers/async_context.ts";
 import { checkFunction } from "../../internal/helpers/check.ts";
 import { here } from "../clock/origin.ts";
 import { type FakeLoop, newAlarm } from "../clock/fake_loop.ts";
@@ -34,7 +34,7 @@ function nextFrame(loop: FakeLoop): Frame {
 export function fakeFrames(loop: FakeLoop, patches: Patches): void {
   patches.imitate(globalThis, "requestAnimationFrame", () => (callback) => {
     const checked = checkFunction("callback", callback as (stamp: number) => unknown);
-    const inContext = captureContext();
+    const inContext = callersContext();
     const id = newId();
     const frame = nextFrame(loop);
     const remove = (): void => {

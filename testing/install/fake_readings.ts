@@ -3,8 +3,7 @@
 import type { Clock } from "../../clock.ts";
 import { builtin } from "../../internal/helpers/builtins.ts";
 import type { HostFunction } from "../clock/real.ts";
-import type { Patches } from "./patches.ts";
-import { originalOf } from "./stand_ins.ts";
+import { originalOf, type Patches } from "./patches.ts";
 
 const NS_PER_MS = 1_000_000;
 const NS_PER_S = 1_000_000_000n;

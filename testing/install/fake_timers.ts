@@ -7,10 +7,8 @@ import { here } from "../clock/origin.ts";
 import { hasNodeTimers, type HostFunction } from "../clock/real.ts";
 import { type FakeLoop, newAlarm } from "../clock/fake_loop.ts";
 import { clearAdopted } from "./deno_handles.ts";
-import { Timeout } from "./fake_timeout.ts";
-import { HostTimer, timerIds } from "./host_timer.ts";
-import type { Patches } from "./patches.ts";
-import type { Imitation } from "./stand_ins.ts";
+import { HostTimer, Timeout, timerIds } from "./host_timer.ts";
+import type { Imitation, Patches } from "./patches.ts";
 import { sleeperOn, tickerOn } from "./timer_promises.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");

@@ -3,11 +3,10 @@
 
 import { builtin } from "../../internal/helpers/builtins.ts";
 import type { Holds } from "../clock/holds.ts";
-import { MAX_IMMEDIATES } from "../clock/immediate_queue.ts";
+import { MAX_IMMEDIATES } from "../clock/turns.ts";
 import type { HostFunction } from "../clock/real.ts";
 import type { FakeLoop } from "../clock/fake_loop.ts";
-import type { Patches } from "./patches.ts";
-import type { Imitation } from "./stand_ins.ts";
+import type { Imitation, Patches } from "./patches.ts";
 
 const CRYPTO = "decrypt deriveBits deriveKey digest encrypt exportKey generateKey importKey sign " +
   "unwrapKey verify wrapKey";

@@ -1,11 +1,14 @@
+// A fake `setTimeout` or `setInterval`, and its handle.
+
+import { callersContext } from "../../internal/helpers/async_context.ts";
 import type { InContext } from "../../internal/helpers/builtins.ts";
+import { present } from "../../internal/helpers/protocols.ts";
 import { MAX_HOST_DELAY_MS } from "../../internal/host/host.ts";
 import { refreshTakesContext } from "../clock/deno_versions.ts";
 import type { Origin } from "../clock/origin.ts";
 import type { HostFunction } from "../clock/real.ts";
 import type { FakeAlarm, FakeLoop } from "../clock/fake_loop.ts";
 import { type Listing, newListing } from "./deno_handles.ts";
-import { timerContext } from "./timer_context.ts";
 import { newId, TimerIds } from "./timer_ids.ts";
 
 /** The timers that are waiting, of those whose numbers have been asked for. */
@@ -27,7 +30,7 @@ export class HostTimer implements FakeAlarm {
   readonly #callback: HostFunction;
   readonly #args: unknown[] | undefined;
   readonly #ms: number;
-  #inContext: InContext = timerContext();
+  #inContext: InContext = callersContext();
   #id: number | undefined;
   #listing: Listing | undefined;
   #cleared = false;
@@ -81,7 +84,7 @@ export class HostTimer implements FakeAlarm {
 
   refresh(): void {
     if (this.#cleared) return;
-    if (refreshTakesContext()) this.#inContext = timerContext();
+    if (refreshTakesContext()) this.#inContext = callersContext();
     this.#start();
   }
 
@@ -108,6 +111,51 @@ export class HostTimer implements FakeAlarm {
     if (this.#id !== undefined) timerIds.add(this.#id, this);
   }
 }
+
+/** The handle of a fake timer, with the name and methods of Node's. */
+export class Timeout {
+  readonly #timer: HostTimer;
+  #hasRef = true;
+
+  constructor(timer: HostTimer) {
+    this.#timer = timer;
+    timer.receiver = this;
+  }
+
+  refresh(): this {
+    this.#timer.refresh();
+    return this;
+  }
+
+  close(): this {
+    this.#timer.clear();
+    return this;
+  }
+
+  ref(): this {
+    this.#hasRef = true;
+    return this;
+  }
+
+  unref(): this {
+    this.#hasRef = false;
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.#hasRef;
+  }
+
+  [Symbol.toPrimitive](): number {
+    return this.#timer.takeListedId();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+present(Timeout.prototype, "Timeout", []);
 
 /** It holds the number alone, so that Deno's table does not keep a clock from being collected. */
 function clearerOf(id: number): () => void {

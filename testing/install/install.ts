@@ -1,11 +1,9 @@
-import type { Clock } from "../../clock.ts";
 import { builtin } from "../../internal/helpers/builtins.ts";
 import { checkChoice, checkObject, refuse } from "../../internal/helpers/check.ts";
 import { disposable } from "../../internal/helpers/protocols.ts";
 import { hostClock, installClock, realHost } from "../../internal/host/seam.ts";
-import type { Holds } from "../clock/holds.ts";
 import { type HostFunction, really } from "../clock/real.ts";
-import type { FakeLoop } from "../clock/fake_loop.ts";
+import type { FakeClock, Insides } from "../fake_clock.ts";
 import { takeOverHandles } from "./deno_timers.ts";
 import { fakeDate } from "./fake_date.ts";
 import { fakeFrames } from "./fake_frames.ts";
@@ -46,13 +44,6 @@ export interface Installation extends Disposable {
   uninstall(): void;
 }
 
-/** The parts of a fake clock. */
-interface Parts {
-  clock: Clock;
-  loop: FakeLoop;
-  holds: Holds;
-}
-
 const GROUPS: Fake[] = [
   "timers",
   "Date",
@@ -64,17 +55,17 @@ const GROUPS: Fake[] = [
 ];
 const DEFAULT_GROUPS: Fake[] = ["timers", "Date", "performance"];
 
-let installed: { clock: Clock; patches: Patches } | undefined;
+let installed: { clock: FakeClock; patches: Patches } | undefined;
 
-export function install(parts: Parts, options: InstallOptions): Installation {
+export function install(insides: Insides, options: InstallOptions): Installation {
   const groups = checkGroups(options);
   const patches = new Patches();
   if (installed) throw new Error("Cannot install a FakeClock: one is already installed");
-  installed = { clock: parts.clock, patches };
+  installed = { clock: insides.clock, patches };
   patches.onUndo(() => installed = undefined);
   patches.onUndo(syncNamedImports);
   try {
-    patchHost(parts, groups, patches);
+    patchHost(insides, groups, patches);
     syncNamedImports();
   } catch (error) {
     patches.undo();
@@ -93,7 +84,7 @@ export function expectManyInstalls(): () => void {
 }
 
 /** Ends the install of this clock, if it has one. */
-export function uninstallClock(clock: Clock): void {
+export function uninstallClock(clock: FakeClock): void {
   if (installed?.clock === clock) installed.patches.undo();
 }
 
@@ -104,13 +95,13 @@ function checkGroups(options: InstallOptions): Set<Fake> {
   return new Set(fake.map((group) => checkChoice("each group in fake", group, GROUPS)));
 }
 
-function patchHost({ clock, loop, holds }: Parts, groups: Set<Fake>, patches: Patches): void {
+function patchHost({ clock, loop, holds }: Insides, groups: Set<Fake>, patches: Patches): void {
   showCoreTheRealHost();
   patches.onUndo(realHost);
-  const fake = { globals: groups.has("timers"), module: groups.has("node:timers") };
-  takeOverHandles(loop, patches, fake);
-  if (fake.globals) fakeGlobalTimers(loop, patches);
-  if (fake.module) fakeTimersModule(loop, patches);
+  const faked = { globals: groups.has("timers"), module: groups.has("node:timers") };
+  takeOverHandles(loop, patches, faked);
+  if (faked.globals) fakeGlobalTimers(loop, patches);
+  if (faked.module) fakeTimersModule(loop, patches);
   if (groups.has("frames")) fakeFrames(loop, patches);
   if (groups.has("Date")) fakeDate(clock, patches);
   if (groups.has("performance")) fakePerformance(clock, patches);
@@ -118,7 +109,7 @@ function patchHost({ clock, loop, holds }: Parts, groups: Set<Fake>, patches: Pa
   if (groups.has("Temporal")) fakeTemporal(clock, patches);
   holdImmediates(loop, holds, patches);
   holdWork(holds, patches);
-  installClock(fake.globals ? clock : hostClock);
+  installClock(faked.globals ? clock : hostClock);
   patches.onUndo(() => installClock(undefined));
 }
 

@@ -19,6 +19,7 @@ const HOOK = Symbol.for("Deno.internal.node.mockTimers");
 const FRAMES = 4;
 
 let enabledMock: Mock | null = null;
+/** Wrapped now, since a test may enable the mock before its first install. */
 const setHook = watchHook();
 
 function watchHook(): SetHook | undefined {
@@ -40,8 +41,8 @@ export function suspendNodeTestMock(patches: Patches): void {
     _apiEnabled(api: string): boolean {
       if (!mock._apiEnabled(api)) return false;
       if (api !== "setTimeout" && api !== "setInterval") return true;
-      const [asker = ""] = framesOf(here(FRAMES));
-      return !isReally() && /\bclear(Timeout|Interval)\b/.test(asker);
+      const [caller = ""] = framesOf(here(FRAMES));
+      return !isReally() && /\bclear(Timeout|Interval)\b/.test(caller);
     },
     _clearTimer(handle: unknown): void {
       if (isOfMock(handle)) mock._clearTimer(handle);

@@ -76,7 +76,7 @@ export function injectDelays(run: Run, source: DelaySource): void {
     if (ms === undefined) return deliver(alarm);
     loop.postpone(alarm, ms);
     if (ms === 0 && loop.first === alarm) return deliver(alarm); // it is alone at its instant
-    history.putOff(alarm, ms);
+    history.notePostponed(alarm, ms);
     return false;
   };
   injectVary(run, source);
@@ -137,20 +137,20 @@ export function seededDelays(seed: number, maxLateMs: number): DelaySource {
   const randomOfPair = randomNumbers(pair, "pairs");
 
   /** By setting, whether this is the run in which a timer is slow. */
-  const turns = [(randomOfPair() < 0.5) === (seed % 2 === 0)];
-  function takeTurn(setting: number): boolean {
-    while (turns.length <= setting + 1) {
-      const last = turns.at(-1)!;
-      turns.push(randomOfPair() < style.likeTheLast ? last : !last);
+  const slowHere = [(randomOfPair() < 0.5) === (seed % 2 === 0)];
+  function takeSlowness(setting: number): boolean {
+    while (slowHere.length <= setting + 1) {
+      const last = slowHere.at(-1)!;
+      slowHere.push(randomOfPair() < style.likeTheLast ? last : !last);
     }
-    const isItsTurn = turns[setting];
-    turns[setting] = false; // a timer is slow once only
-    return isItsTurn;
+    const isSlow = slowHere[setting];
+    slowHere[setting] = false; // a timer is slow once only
+    return isSlow;
   }
 
   let slowUntil = -Infinity;
   return (alarm) => {
-    const isSlow = alarm.kind !== "alarm" && takeTurn(alarm.setting) &&
+    const isSlow = alarm.kind !== "alarm" && takeSlowness(alarm.setting) &&
       (style.overlaps || alarm.time > slowUntil);
     if (!isSlow) return random() < 0.5 ? 0 : undefined;
     const share = random() < style.longest ? 1 : random();

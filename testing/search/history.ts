@@ -6,7 +6,7 @@ import type { Origin } from "../clock/origin.ts";
 /**
  * What can go wrong.
  *
- * - `"slow"`: one wait alone is put off, so that it changes places with others.
+ * - `"slow"`: one wait alone is postponed, so that it changes places with others.
  * - `"microtasks"`: a `vary` takes a few microtasks more.
  * - `"late"`, `"early"`, `"double"`: an alarm rings so. Lateness holds up all that is behind it.
  * - `"stall"`: time passes after a ring.
@@ -36,7 +36,7 @@ export interface Choice {
 /** A fault that has struck, with what a report says of its target. */
 export interface Struck extends Choice {
   target: { kind: string; time: number; origin: Origin };
-  /** Whether it put off a timer that has not fired since. */
+  /** Whether it postponed a timer that has not fired since. */
   isWaiting: boolean;
 }
 
@@ -44,22 +44,22 @@ export interface Struck extends Choice {
 export type Wait = Pick<FakeAlarm, "kind" | "origin" | "setting" | "setAt" | "setFor" | "time">;
 
 /** One thing that happened in a run: a ring, or a call of `random()`. */
-export interface Event {
+export interface RunEvent {
   time: number;
   kind: string;
   origin: Origin;
-  /** For a ring: when its alarm was set, for when, and whether and how far it alone was put off. */
-  timer?: { setAt: number; setFor: number; wasPutOff: boolean; delayMs: number };
+  /** For a ring: when its alarm was set, for when, and whether and how far it alone was postponed. */
+  timer?: { setAt: number; setFor: number; wasPostponed: boolean; delayMs: number };
 }
 
 /** An event, with its place among all those of the run. */
-export interface KeptEvent extends Event {
+export interface KeptEvent extends RunEvent {
   index: number;
 }
 
 /** A report shows this many of the last events. */
 const LAST = 40;
-/** It also shows this many from each fault on, and from each ring of a timer that was put off. */
+/** It also shows this many from each fault on, and from each ring of a timer that was postponed. */
 const AFTER_A_FAULT = 4;
 /** Of those it shows the first ones only, since a run that is not shrunk has faults all through. */
 const MAX_NEAR_FAULTS = 24;
@@ -73,13 +73,13 @@ export class History {
   #count = 0;
   /** Events below this index are near a fault. */
   #nearUntil = 0;
-  /** The settings of the timers that have been put off and have not fired since. */
-  readonly #putOff = new Set<number>();
+  /** The settings of the timers that have been postponed and have not fired since. */
+  readonly #postponed = new Set<number>();
 
-  /** The faults so far. Those that put off one wait come last. */
+  /** The faults so far. Those that postpone one wait come last. */
   get faults(): Struck[] {
     const slow = this.#faults.filter(({ kind }) => kind === "slow")
-      .map((fault) => ({ ...fault, isWaiting: this.#putOff.has(fault.at) }));
+      .map((fault) => ({ ...fault, isWaiting: this.#postponed.has(fault.at) }));
     return [...this.#faults.filter(({ kind }) => kind !== "slow"), ...slow];
   }
 
@@ -89,7 +89,7 @@ export class History {
     return [...this.#nearFaults.filter(({ index }) => index < last[0].index), ...last];
   }
 
-  add(event: Event): void {
+  add(event: RunEvent): void {
     const kept = { ...event, index: this.#count++ };
     if (this.#last.length === 2 * LAST) this.#last = this.#last.slice(-LAST);
     this.#last.push(kept);
@@ -103,9 +103,9 @@ export class History {
     this.#nearUntil = this.#count + AFTER_A_FAULT;
   }
 
-  /** Records that one wait has been put off. */
-  putOff(wait: Wait, ms: number): void {
-    this.#putOff.add(wait.setting);
+  /** Records that one wait has been postponed. */
+  notePostponed(wait: Wait, ms: number): void {
+    this.#postponed.add(wait.setting);
     this.strike({ kind: "slow", at: wait.setting, size: ms }, wait, wait.setFor);
   }
 
@@ -127,9 +127,9 @@ export class History {
   #addEnd(wait: Wait, time: number): void {
     const { kind, origin, setAt, setFor } = wait;
     const delayMs = wait.time > setFor ? wait.time - setFor : 0;
-    const wasPutOff = this.#putOff.delete(wait.setting);
-    if (wasPutOff) this.#nearUntil = this.#count + AFTER_A_FAULT;
-    this.add({ time, kind, origin, timer: { setAt, setFor, wasPutOff, delayMs } });
+    const wasPostponed = this.#postponed.delete(wait.setting);
+    if (wasPostponed) this.#nearUntil = this.#count + AFTER_A_FAULT;
+    this.add({ time, kind, origin, timer: { setAt, setFor, wasPostponed, delayMs } });
   }
 
   #dropLast(): void {

@@ -1,7 +1,7 @@
 // The words and the tables in which a search tells of a failure.
 
 import { isOfDependency, nameOf, type Origin, tellingFramesOf } from "../clock/origin.ts";
-import type { Event, Struck } from "./history.ts";
+import type { RunEvent, Struck } from "./history.ts";
 import type { Failure } from "./run.ts";
 
 /** What a failure is owed to. With `"state"`, the same run did not have the same outcome twice. */
@@ -32,7 +32,7 @@ export function summarize({ faults, start }: Failure, verdict: Verdict): string 
 export function report(opening: string, options: string, failure: Failure): string {
   const tables = [tableOfFaults(failure), tableOfEvents(failure)]
     .filter(({ rows }) => rows.length > 0);
-  const folder = commonFolder(tables.flatMap(({ rows }) => rows).flatMap(({ places }) => places));
+  const folder = commonFolder(tables.flatMap(({ rows }) => rows).flatMap(({ sources }) => sources));
   return [
     `${opening}Replay it with { ${options} }`,
     describeCause(failure.cause),
@@ -84,15 +84,15 @@ function describeFault({ kind, size, target }: Struck, start: number): string {
 }
 
 /** As in "setTimeout, set at 0 for 50, delayed by 31 ms". */
-function describeEvent({ time, kind, timer }: Event, start: number): string {
+function describeEvent({ time, kind, timer }: RunEvent, start: number): string {
   const parts = [nameOf(kind)];
   if (!timer) return parts[0];
-  const { setAt, setFor, delayMs, wasPutOff } = timer;
+  const { setAt, setFor, delayMs, wasPostponed } = timer;
   const due = Math.max(setAt, setFor);
   const lateMs = round(time - due - delayMs);
   parts.push(`set at ${round(setAt - start)} for ${round(due - start)}`);
   if (delayMs > 0) parts.push(`delayed by ${round(delayMs)} ms`);
-  else if (wasPutOff) parts.push("behind others");
+  else if (wasPostponed) parts.push("behind others");
   if (lateMs !== 0) parts.push(`${Math.abs(lateMs)} ms ${lateMs > 0 ? "late" : "early"}`);
   return parts.join(", ");
 }
@@ -105,10 +105,10 @@ interface Table {
   title: string;
   /** How many rows before the first are left out. */
   earlier: number;
-  rows: { time?: string; what: string; places: Place[] }[];
+  rows: { time?: string; what: string; sources: SourceLine[] }[];
 }
 
-interface Place {
+interface SourceLine {
   name: string | undefined;
   file: string;
   line: string;
@@ -122,7 +122,7 @@ function tableOfFaults({ faults, start }: Failure): Table {
   const rows = shown.map((fault) => {
     const isUnfired = fault.isWaiting && fault.target.kind !== "alarm";
     const what = `${describeFault(fault, start)}${isUnfired ? ", and had not fired" : ""}`;
-    return { what, places: placesOf(fault.target.origin) };
+    return { what, sources: sourcesOf(fault.target.origin) };
   });
   return { title: "The faults", earlier: faults.length - rows.length, rows };
 }
@@ -131,33 +131,33 @@ function tableOfEvents({ events, start }: Failure): Table {
   const rows: Table["rows"] = [];
   for (const [i, event] of events.entries()) {
     const skipped = i === 0 ? 0 : event.index - events[i - 1].index - 1;
-    if (skipped > 0) rows.push({ time: "…", what: `${skipped} more`, places: [] });
+    if (skipped > 0) rows.push({ time: "…", what: `${skipped} more`, sources: [] });
     rows.push({
       time: `${round(event.time - start)} ms`,
       what: describeEvent(event, start),
-      places: placesOf(event.origin),
+      sources: sourcesOf(event.origin),
     });
   }
   return { title: "The order of events", earlier: events[0]?.index ?? 0, rows };
 }
 
 /** The innermost lines, each once. Of two frames on one line, the outer has the name. */
-function placesOf(origin: Origin): Place[] {
-  const places = new Map<string, Place>();
+function sourcesOf(origin: Origin): SourceLine[] {
+  const sources = new Map<string, SourceLine>();
   for (const frame of tellingFramesOf(origin)) {
     const match = frame.match(/^(?:at (?:async )?)?(?:(.*?)(?: \(|@(?=\w+:)))?(.*?):(\d+):\d+\)?$/);
     if (!match) continue;
     const [, name, file, line] = match;
     const key = `${file}:${line}`;
     const isUsers = !isOfDependency(frame);
-    places.set(key, { name: name ?? places.get(key)?.name, file, line, isUsers });
+    sources.set(key, { name: name ?? sources.get(key)?.name, file, line, isUsers });
   }
-  return [...places.values()].slice(0, LINES_PER_ROW);
+  return [...sources.values()].slice(0, LINES_PER_ROW);
 }
 
 /** The folder that has all the user's files. It is empty if they share no more than a root. */
-function commonFolder(places: Place[]): string {
-  const files = places.filter(({ isUsers }) => isUsers).map(({ file }) => file);
+function commonFolder(sources: SourceLine[]): string {
+  const files = sources.filter(({ isUsers }) => isUsers).map(({ file }) => file);
   let folder = files[0]?.replace(/[^/\\]*$/, "") ?? "";
   while (!files.every((file) => file.startsWith(folder))) {
     folder = folder.replace(/[^/\\]*[/\\]$/, "");
@@ -168,11 +168,11 @@ function commonFolder(places: Place[]): string {
 function layOut({ title, earlier, rows }: Table, folder: string): string {
   const timeWidth = Math.max(...rows.map(({ time = "" }) => time.length));
   const whatWidth = Math.max(...rows.map(({ what }) => what.length));
-  const lines = rows.map(({ time, what, places }) => {
+  const lines = rows.map(({ time, what, sources }) => {
     const when = time === undefined ? "" : `${time.padStart(timeWidth)}  `;
-    const where = places.map(({ name, file, line, isUsers }) => {
-      const place = `${isUsers ? file.slice(folder.length) : file}:${line}`;
-      return name ? `${name} (${place})` : place;
+    const where = sources.map(({ name, file, line, isUsers }) => {
+      const source = `${isUsers ? file.slice(folder.length) : file}:${line}`;
+      return name ? `${name} (${source})` : source;
     });
     return `  ${when}${what.padEnd(whatWidth)}  ${where.join(" < ")}`.trimEnd();
   });

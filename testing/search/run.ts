@@ -1,24 +1,20 @@
 // One run of a test, on a new clock.
 
-import { builtin } from "../../internal/helpers/builtins.ts";
-import { type FakeAlarm, type FakeLoop, newAlarm } from "../clock/fake_loop.ts";
+import { type FakeAlarm, newAlarm } from "../clock/fake_loop.ts";
 import { here } from "../clock/origin.ts";
-import { type Chance, randomNumbers } from "../clock/random.ts";
-import { messageTurns, openTurns } from "../clock/turns.ts";
-import { FakeClock, type FakeClockOptions, insidesOf } from "../fake_clock.ts";
+import { randomNumbers } from "../clock/random.ts";
+import { FakeClock, type FakeClockOptions, type Insides, insidesOf } from "../fake_clock.ts";
 import { uninstallClock } from "../install/install.ts";
 import { History, type KeptEvent, type Struck } from "./history.ts";
+import { uncaughtAreReported, watchUncaught } from "./uncaught.ts";
 
 /** A report names a mock's callers too, so stacks are deeper than on a plain clock. */
 const REPORT_FRAMES = 20;
 
 export type Test = (clock: FakeClock) => unknown;
 
-/** The parts of a run that is about to begin. */
-export interface Run {
-  clock: FakeClock;
-  loop: FakeLoop;
-  chance: Chance;
+/** A run that is about to begin. */
+export interface Run extends Insides {
   history: History;
 }
 
@@ -53,9 +49,8 @@ export interface Failure {
 /** Runs a test once. If it fails in several ways, the first one counts. */
 export async function runOnce(test: Test, conditions: Conditions): Promise<Outcome> {
   const { seed, onUncaught } = conditions;
-  const clock = new FakeClock(conditions.clock);
-  const { loop, chance } = insidesOf(clock);
-  const history = new History();
+  const run: Run = { ...insidesOf(new FakeClock(conditions.clock)), history: new History() };
+  const { clock, loop, chance, history } = run;
   const start = loop.now;
   loop.stackFrames = REPORT_FRAMES;
 
@@ -75,7 +70,7 @@ export async function runOnce(test: Test, conditions: Conditions): Promise<Outco
   let failure: Failure | undefined;
   const fail = (cause: unknown): void => void (failure ??= failureOf(cause));
 
-  const undo = conditions.prepare({ clock, loop, chance, history });
+  const undo = conditions.prepare(run);
   const stopWatching = onUncaught
     ? watchUncaught((cause) => onUncaught(failureOf(cause)), "leave")
     : watchUncaught(fail, "catch");
@@ -86,7 +81,7 @@ export async function runOnce(test: Test, conditions: Conditions): Promise<Outco
   }
   undo?.();
   uninstallClock(clock); // or the next run could not install its own
-  await endOfTurn();
+  await uncaughtAreReported();
   stopWatching();
   return failure ?? { failed: false, seed, faults: history.faults };
 }
@@ -118,61 +113,8 @@ export function injectVary(
         return orElse?.(alarm)?.then(addEvent) ?? addEvent();
       }
       loop.postpone(alarm, ms);
-      history.putOff(alarm, ms);
+      history.notePostponed(alarm, ms);
       return new Promise<void>((settle) => resolve = settle);
     };
   };
-}
-
-// Errors that nothing catches, such as the rejection of a promise that nobody awaits.
-
-type Listener = (error: unknown) => void;
-
-interface Process {
-  on(name: string, listener: Listener): void;
-  off(name: string, listener: Listener): void;
-  listenerCount(name: string): number;
-}
-
-/** Declared here, since `Event` names two types in a project that has `@types/node`. */
-interface UncaughtEvent {
-  type: string;
-  defaultPrevented: boolean;
-  preventDefault(): void;
-  reason?: unknown;
-  error?: unknown;
-}
-
-/** Tells `listener` of each such error, until the result is called. */
-function watchUncaught(listener: Listener, then: "catch" | "leave"): () => void {
-  const process = "Deno" in globalThis ? undefined : builtin<Process>("process");
-  if (process) {
-    const names = [then === "catch" ? "uncaughtException" : "uncaughtExceptionMonitor"];
-    // A first listener for this keeps the process from ending. A test runner has one already.
-    if (then === "catch" || process.listenerCount("unhandledRejection") > 0) {
-      names.push("unhandledRejection");
-    }
-    for (const name of names) process.on(name, listener);
-    return () => names.forEach((name) => process.off(name, listener));
-  }
-  const names = ["unhandledrejection", "error"];
-  function onEvent(event: UncaughtEvent): void {
-    if (event.defaultPrevented) return;
-    if (then === "catch") event.preventDefault();
-    listener(event.type === "error" ? event.error : event.reason);
-  }
-  for (const name of names) globalThis.addEventListener?.(name, onEvent);
-  return () => names.forEach((name) => globalThis.removeEventListener?.(name, onEvent));
-}
-
-/**
- * Hosts report a rejection when the turn ends. A message shows that, and no library fakes one. But
- * Deno may deliver messages first, and may need a second turn.
- */
-async function endOfTurn(): Promise<void> {
-  if (typeof MessageChannel !== "function") return;
-  const turns = "Deno" in globalThis ? openTurns() : messageTurns();
-  await turns.next();
-  await turns.next();
-  turns.close();
 }

@@ -41,6 +41,7 @@ export class Survey {
     return Math.max(1, ...this.scales);
   }
 
+  /** Told of each timer and `vary`. Its delay is 0 unless that is of the test's own making. */
   noteTimer(setting: number, askedMs: number): void {
     this.hasTimers = true;
     if (!isRecurring(setting)) this.lastWait = Math.max(this.lastWait, setting);
@@ -69,7 +70,7 @@ export class Sampler {
   /** Those of the last run. They tell about how many occasions this one will have. */
   #series = new Map<string, Series>();
   /** For each series, where its last single fault was, as a share of its length. */
-  readonly #places = new Map<string, number>();
+  readonly #shares = new Map<string, number>();
 
   constructor(seed: number, kinds: FaultKind[], survey: Survey) {
     this.#random = randomNumbers(seed, "faults");
@@ -109,9 +110,9 @@ export class Sampler {
       case "none":
         return { ...series, limit: 0 };
       case "one": {
-        const place = ((this.#places.get(name) ?? this.#random()) + GOLDEN_RATIO) % 1;
-        this.#places.set(name, place);
-        return { ...series, from: Math.floor(place * expected), odds: 1, limit: 1 };
+        const share = ((this.#shares.get(name) ?? this.#random()) + GOLDEN_RATIO) % 1;
+        this.#shares.set(name, share);
+        return { ...series, from: Math.floor(share * expected), odds: 1, limit: 1 };
       }
       case "few":
         return { ...series, odds: Math.min(3 / expected, 0.5) };

@@ -106,7 +106,7 @@ export async function simulate(
       clock: date === undefined ? { now: START_MS } : { now: START_MS, date },
       prepare(run: Run): () => void {
         run.clock.install({ fake });
-        const host = new SimulatedHost(run, chooser, slowdown, survey.noteTimer.bind(survey));
+        const host = new SimulatedHost(run, chooser, slowdown, survey);
         const restoreRandom = seedMathRandom(run, seed);
         return () => {
           host.end();

@@ -7,6 +7,7 @@ import type { FakeAlarm } from "../clock/fake_loop.ts";
 import { type Asker, askerHere, here } from "../clock/origin.ts";
 import type { Choice, FaultKind, Wait } from "./history.ts";
 import { injectVary, type Run } from "./run.ts";
+import type { Survey } from "./sampler.ts";
 
 const MAX_MICROTASKS = 16;
 const MAX_CREEP_MS = 1000;
@@ -30,9 +31,6 @@ export interface Chooser {
   /** The delay that a `vary` counts as having asked for. */
   scaleMs(): number;
 }
-
-/** Told of each timer and `vary`. Its delay is 0 unless that is of the test's own making. */
-export type TimerListener = (setting: number, askedMs: number) => void;
 
 /** Gives just these faults. One that is too large for what it strikes is cut down. */
 export function listedChooser(choices: Choice[], scaleMs: number): Chooser {
@@ -60,7 +58,7 @@ export class SimulatedHost {
   readonly #run: Run;
   readonly #chooser: Chooser;
   readonly #maxSlowdown: number;
-  readonly #onTimer: TimerListener;
+  readonly #survey: Survey;
   /** Single waits get even numbers and the rest odd ones, so that a heartbeat renumbers no reply. */
   readonly #nextNumbers = { single: 0, recurring: 1 };
   readonly #askers = new WeakMap<Wait, () => Asker>();
@@ -69,11 +67,11 @@ export class SimulatedHost {
   #slowDelays = { until: -Infinity, askedMs: Infinity };
 
   /** Takes over a run's loop, its `vary`, and `delay`. */
-  constructor(run: Run, chooser: Chooser, maxSlowdown: number, onTimer: TimerListener) {
+  constructor(run: Run, chooser: Chooser, maxSlowdown: number, survey: Survey) {
     this.#run = run;
     this.#chooser = chooser;
     this.#maxSlowdown = maxSlowdown;
-    this.#onTimer = onTimer;
+    this.#survey = survey;
     run.loop.numberSetting = (alarm) => this.#number(alarm);
     run.loop.deliver = (alarm) => this.#deliver(alarm);
     if (chooser.creeps) run.loop.onReading = () => this.#beforeReading();
@@ -91,7 +89,7 @@ export class SimulatedHost {
     const series = RECURRING.includes(wait.kind) ? "recurring" : "single";
     const number = this.#nextNumbers[series];
     this.#nextNumbers[series] += 2;
-    this.#onTimer(number, this.#servesSlowDelay(wait) ? 0 : askedMsOf(wait));
+    this.#survey.noteTimer(number, this.#servesSlowDelay(wait) ? 0 : askedMsOf(wait));
     return number;
   }
 
@@ -133,7 +131,7 @@ export class SimulatedHost {
     const slowMs = isPlainHostTimer ? this.#slownessOf(alarm) : 0;
     if (slowMs > 0) {
       loop.postpone(alarm, slowMs);
-      history.putOff(alarm, slowMs);
+      history.notePostponed(alarm, slowMs);
       return false;
     }
     const mayBeEarly = isPlainHostTimer && alarm.time - 1 >= loop.now;
@@ -177,7 +175,7 @@ export class SimulatedHost {
         ? { until: Math.max(others.until, wait.time), askedMs: Math.min(others.askedMs, askedMs) }
         : { until: wait.time, askedMs };
       timer.reset(askedMs + slowMs);
-      history.putOff(wait, slowMs);
+      history.notePostponed(wait, slowMs);
     }
     return () => history.endDelay(wait, loop.now);
   }
