@@ -97,29 +97,39 @@ const ASKER_FRAMES = 24;
 export function askerHere(): () => Asker {
   const origin = here(ASKER_FRAMES);
   return () => {
-    for (const frame of briefFramesOf(origin)) {
-      const ourPath = ourPathOf(frame);
-      if (/^(testing\/|async\/delay\.|system_clock\.)/.test(ourPath)) continue;
-      if (isOfRuntime(frame) || isOfStdDelay(frame)) continue;
-      return ourPath ? "tickwheel" : isOfDependency(frame) ? "dependency" : "user";
+    for (const file of filesOf(origin)) {
+      if (!askerByFile.has(file)) askerByFile.set(file, askerOf(`    at ${file}`));
+      const asker = askerByFile.get(file);
+      if (asker) return asker;
     }
     return "user";
   };
 }
 
+const askerByFile = new Map<string, Asker | undefined>();
+
+/** Gives nothing for a frame that only passes a call on. */
+function askerOf(frame: string): Asker | undefined {
+  const ourPath = ourPathOf(frame);
+  if (/^(testing\/|async\/delay\.|system_clock\.)/.test(ourPath)) return undefined;
+  if (isOfRuntime(frame) || isOfStdDelay(frame)) return undefined;
+  return ourPath ? "tickwheel" : isOfDependency(frame) ? "dependency" : "user";
+}
+
 /**
- * Frames with only their files, where the engine can give those. That costs an eighth of the text,
- * and the stack can never be read as text afterwards.
+ * The file of each frame, or its whole text where the engine cannot give less. Files cost a fraction
+ * of the text, and the stack can never be read as text afterwards.
  */
-function* briefFramesOf(origin: Origin): Generator<string> {
+function* filesOf(origin: Origin): Generator<string> {
   const { prepareStackTrace } = V8Error;
   V8Error.prepareStackTrace = (_, sites) => sites;
   const stack: unknown = origin.stack;
   V8Error.prepareStackTrace = prepareStackTrace;
   if (!Array.isArray(stack)) return yield* allFramesOf(origin);
   for (const site of stack) {
-    const file: string | undefined = site.getFileName();
-    if (file && file !== "[unknown]") yield `    at ${file}`; // a built-in has none, or that on Bun
+    // Deno's `getFileName` looks for a source map, which makes it four times as dear.
+    const file: string | undefined = site.getScriptNameOrSourceURL();
+    if (file && file !== "[unknown]") yield file; // a built-in has none, or that on Bun
   }
 }
 
