@@ -44,7 +44,8 @@ export interface FakeClockOptions {
   date?: Date;
   /**
    * Whether each timer keeps the stack of where it was set, for `pending()` and for errors. Taking
-   * it is most of the cost of an installed timer. Default: true.
+   * it is most of the cost of an installed timer, so turn it off for very many. Errors then name no
+   * lines. Default: true.
    */
   stacks?: boolean;
 }
@@ -75,7 +76,11 @@ export let insidesOf: (clock: FakeClock) => Insides;
  *
  * Each method that rings alarms throws what a callback throws, and leaves the time where that
  * happened. None of them may be called from a callback. They stop an endless chain of timers with
- * an error, after 1,000,000 wake-ups, or 100,000 for the async ones.
+ * an error, after 1,000,000 wake-ups, or 100,000 for the async ones. `advance` and `advanceAsync`
+ * count only the wake-ups of one instant.
+ *
+ * The async methods wait for microtasks and immediates, with or without an install. A long chain of
+ * immediates is taken for a loop that polls for a timer, and the time moves on.
  *
  * @example
  * ```ts
@@ -189,7 +194,8 @@ export class FakeClock implements Clock {
 
   /**
    * Keeps the time still until `promise` settles, and settles as it does. The async methods then let
-   * the real event loop run. They fail if that takes five real seconds.
+   * the real event loop run. They fail if that takes five real seconds. To wait for real time, hold a
+   * promise that uses a `setTimeout` which was saved before the install.
    *
    * @throws {TypeError} If `promise` is not one.
    *
@@ -213,7 +219,7 @@ export class FakeClock implements Clock {
     this.#move("advance", this.#loop.advanceTo(this.#timeIn(ms), MAX_RINGS));
   }
 
-  /** Advances by `count` of this clock's ticks. */
+  /** Advances by `count` of this clock's ticks, which are milliseconds unless it has a `tickMs`. */
   tick(count = 1): void {
     this.advance(checkInteger("count", count, 0) * this.#tickMs);
   }
@@ -266,7 +272,8 @@ export class FakeClock implements Clock {
   /**
    * Calls `body`, moves on whenever it waits, and gives its result. For real I/O, see `hold`.
    *
-   * @throws {Error} A deadlock error, if `body` is unsettled and nothing is scheduled.
+   * @throws {Error} A deadlock error, if `body` is unsettled and nothing is scheduled. The event loop
+   * first gets 16 turns, so real work that is not held may end in time on one run and not on the next.
    *
    * @example
    * ```ts
@@ -320,10 +327,31 @@ export class FakeClock implements Clock {
 
   /**
    * Puts the host's time functions and `systemClock` on this clock, until the result is disposed of.
-   * Each timer stays on the timeline on which it was set: real ones from before run on real time, and
-   * fake ones that are left at the end stay on this clock.
+   * {@linkcode Fake} lists those functions.
    *
-   * @throws {Error} If a clock is already installed.
+   * **Fake timers** have the host's `this`, arguments, async context and kind of handle. They take no
+   * string of code. An interval has whole periods of at least 1 ms. `setTimeout(fn, 0)` is due at once
+   * if the test sets it between advances. From a callback or during an async advance it takes 1 ms, as
+   * under sinon, so that a loop which polls lets the time move.
+   *
+   * **Each timer stays on the timeline on which it was set.** A real timer from before the install
+   * fires in real time, and the fake `clearTimeout` can clear it. A fake timer that is left at the end
+   * fires only if this clock is advanced, and the `clearTimeout` of any later install can clear it. A
+   * wheel's timer can be stopped at any time.
+   *
+   * **A function that was saved before the install stays real,** so a test runner's time limit does
+   * too. A fake that is saved during an install acts as the real function afterwards, and is fake
+   * again during a later install. `setImmediate`, `nextTick` and `queueMicrotask` are never faked.
+   *
+   * **Some real work holds the clock,** as if it were given to {@linkcode FakeClock.hold}:
+   * `setImmediate`, `crypto.subtle`, and the whole-file operations of `Deno` and `node:fs`. Streams,
+   * open files and `import()` do not. Nor does the network, whose other end may wait on this clock.
+   *
+   * **Stubs and spies** may be restored before or after the uninstall. The mock timers of `node:test`
+   * may be on, and this clock takes over from them until the uninstall.
+   *
+   * @throws {Error} If a clock is already installed, or the fake timers of sinon, Vitest or Jest have
+   * replaced `Intl`, as they do by default. Restore those first.
    * @throws {TypeError | RangeError} If a group is unknown. Nothing is then installed.
    *
    * @example

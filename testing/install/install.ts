@@ -17,11 +17,14 @@ import { Patches } from "./patches.ts";
  *
  * - `"timers"`: `setTimeout`, `setInterval`, their clears, `AbortSignal.timeout` and `systemClock`.
  * - `"Date"`: `Date`, and the present time in `Intl.DateTimeFormat`.
- * - `"performance"`: its `now`, `timeOrigin`, `mark` and `measure`.
- * - `"node:timers"`: that module and its promises.
+ * - `"performance"`: its `now`, `timeOrigin`, `mark` and `measure`. On Deno, `hrtime` follows it.
+ * - `"node:timers"`: that module and its promises, with `promisify(setTimeout)`. From Deno 2.8, the
+ *   module's `setTimeout` and `setInterval` are the same functions as the globals. So they stay real
+ *   if they were imported by name or saved, and are fake when called as `timers.setTimeout(…)`.
  * - `"hrtime"`: `process.hrtime` and `process.uptime`.
  * - `"Temporal"`: `Temporal.Now`.
- * - `"frames"`: `requestAnimationFrame` and its cancel. A frame comes at each multiple of 16 ms.
+ * - `"frames"`: `requestAnimationFrame` and its cancel. A frame comes at each multiple of 16 ms, and
+ *   its callbacks share one stamp: `clock.now()` as the first of them runs.
  */
 export type Fake =
   | "timers"
@@ -34,7 +37,10 @@ export type Fake =
 
 /** Options for {@linkcode FakeClock.install}. */
 export interface InstallOptions {
-  /** A group that the runtime lacks is skipped. Default: `["timers", "Date", "performance"]`. */
+  /**
+   * The groups to fake, or `"all"` of them. A group that the runtime lacks is skipped.
+   * Default: `["timers", "Date", "performance"]`.
+   */
   fake?: readonly Fake[] | "all";
 }
 

@@ -7,7 +7,7 @@ import { deadline, debounce, delay } from "@tickwheel/tickwheel/async";
 import { globalsClock } from "@tickwheel/tickwheel/testing";
 import { logOf, rowsOf } from "../support/equivalents.ts";
 
-describe("the table in docs/testing-migrating.md", () => {
+describe("the table in docs/testing.md", () => {
   for (const [name, feature, expected] of rowsOf("FakeTime")) {
     it(`holds for FakeTime on ${name}`, async () => {
       using time = new FakeTime(0);
