@@ -23,7 +23,7 @@ import {
 } from "../async/work.ts";
 import { MAX_CHAIN } from "../internal/helpers/chains.ts";
 import { throwAll } from "../internal/helpers/check.ts";
-import { unfinishedCallbacks } from "../internal/helpers/marks.ts";
+import { unfinishedCallbacks } from "../internal/helpers/keys.ts";
 import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import { systemClock, Wheel } from "../mod.ts";
 import { shutdownCutsBodies } from "./deno.ts";

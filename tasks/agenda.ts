@@ -2,7 +2,7 @@
 // date to be due now. Tasks run by exact due time. So when a run's timer fires, the agenda first
 // lets in the runs that were due before it.
 
-import { type TimelineId, timelineOf } from "../internal/helpers/marks.ts";
+import { type TimelineId, timelineOf } from "../internal/helpers/keys.ts";
 import { TimeHeap } from "../internal/helpers/time_heap.ts";
 import { WallAnchor, WAVER_MS } from "../internal/helpers/wall_anchor.ts";
 import type { Clock, Timer } from "../mod.ts";

@@ -9,7 +9,7 @@
 //
 // Another library's fake time is not paced. No job can block it, and its tests would see the alarm.
 
-import type { TimelineId } from "../internal/helpers/marks.ts";
+import type { TimelineId } from "../internal/helpers/keys.ts";
 import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import type { Alarm, Clock } from "../mod.ts";
 import type { Pool } from "./pool.ts";

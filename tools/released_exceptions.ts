@@ -17,6 +17,7 @@ export interface Exception {
 const INTERNALS = "it uses internals";
 const IMPORT_OF_INTERNALS = /^ *import \{ (schedulerOf|rulesOf) \}.*\n/m;
 const ASSERTION_ON_INTERNALS = /^ *assert\.\w+\((schedulerOf|rulesOf)\(.*\n/m;
+const MARKS: [RegExp, string] = [/helpers\/marks/, "helpers/keys"];
 
 const IN_ALL: Exception[] = [
   { path: "tests/std", why: "it needs JSR" },
@@ -148,13 +149,13 @@ export const EXCEPTIONS: Record<Release, Exception[]> = {
         `import { markAsTimeout } from "../../async/held_timeouts.ts";
         const isOfOtherFakes = (timeline) => timeline.isOtherFakes === true;
         import { `,
-      ]],
+      ], MARKS],
     },
     {
       path: "tests/core/shutdown_firing_test.ts",
       why: INTERNALS,
       tests: /hears of late calls/,
-      replace: [[/^import .*late_calls.*\n/m, ""]],
+      replace: [[/^import .*late_calls.*\n/m, ""], MARKS],
     },
     {
       path: "tests/testing/reorder_test.ts",

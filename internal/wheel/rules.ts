@@ -20,7 +20,7 @@ export type Settings =
   & Required<Omit<WheelOptions, "onError" | "snapshot">>
   & Pick<WheelOptions, "onError" | "snapshot">;
 
-type Ending = "fire" | "cancel";
+type ShutdownKind = "fire" | "cancel";
 
 /** A wheel's rules: which timers it admits, on which timeline, and how it shuts down. */
 export class Rules {
@@ -39,8 +39,8 @@ export class Rules {
   /** One for each timeline in use, since each timer stays on the one on which it was set. */
   readonly drivers: Map<unknown, Driver> = new Map();
   declare lastDriver: Driver;
-  closedBy: Ending | undefined;
-  readonly listeners: Set<(pending: Ending) => void> = new Set();
+  closedBy: ShutdownKind | undefined;
+  readonly listeners: Set<(pending: ShutdownKind) => void> = new Set();
   /** What the async callbacks of the shutdown returned. */
   readonly shutdownResults: unknown[] = [];
   /** Whether an empty driver keeps its alarm. */
@@ -104,7 +104,7 @@ export class Rules {
       .flatMap((driver) => driver.timers());
   }
 
-  shutdown(pending: Ending): TimerHandle[] {
+  shutdown(pending: ShutdownKind): TimerHandle[] {
     if (this.closedBy !== undefined) return [];
     const timers = this.timers();
     this.closedBy = pending;

@@ -5,7 +5,7 @@ import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
 import { markAsTimeout } from "../../async/held_timeouts.ts";
-import { timelineOf } from "../../internal/helpers/marks.ts";
+import { timelineOf } from "../../internal/helpers/keys.ts";
 import { clockOnFakes } from "../../internal/host/other_fakes.ts";
 import { retry } from "../../internal/host/recovery.ts";
 import { activeClock, hostClock, realHost } from "../../internal/host/seam.ts";

@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { Wheel, WheelClosedError } from "@tickwheel/tickwheel";
 import { assertWheelValid, FakeClock } from "@tickwheel/tickwheel/testing";
-import { unfinishedCallbacks } from "../../internal/helpers/marks.ts";
+import { unfinishedCallbacks } from "../../internal/helpers/keys.ts";
 import { HOUR, noop, setup, throwing } from "../support/setup.ts";
 
 Deno.test("shutdown answers each request that is still waiting", () => {
