@@ -27,15 +27,18 @@ export function here(frames: number): Origin {
   return origin;
 }
 
-/** The folder of this package, as stacks name it. In a bundle there is none to tell apart. */
-let root: string | null | undefined;
+/** The folder of this package, as a URL spells it and as a path does. A bundle has none. */
+let roots: string[] | undefined;
+
+function findRoots(): string[] {
+  const root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/clock\/origin\.\w+/)?.[1];
+  return root === undefined ? [] : [root, decodeURIComponent(root)];
+}
 
 /** Where in this package a frame is, as in "async/delay.ts:3:5". It is empty for any other frame. */
 function ourPathOf(frame: string): string {
-  if (root === undefined) {
-    root = import.meta.url?.match(/^(?:file:\/\/)?(.*\/)testing\/clock\/origin\.\w+/)?.[1] ?? null;
-  }
-  const path = root === null ? "" : frame.split(root)[1] ?? "";
+  const root = (roots ??= findRoots()).find((root) => frame.includes(root));
+  const path = root === undefined ? "" : frame.split(root)[1];
   const isSource = /^((internal|testing|async|tasks|edge)\/[\w/]+|wheel|system_clock)\.[jt]s\b/;
   return isSource.test(path) ? path : "";
 }

@@ -49,8 +49,7 @@ export interface ExploreOptions {
  * Runs a test many times, each on a new clock that injects seeded faults: stalls, and late, early
  * and double rings. The test moves the clock as usual, and a fault may carry it past the target.
  * With `reorder`, timers also change places. If a run leaves its clock installed, that is undone.
- * `explore` is the lower level: most tests want
- * {@linkcode simulate}.
+ * `explore` is the lower level: most tests want {@linkcode simulate}.
  *
  * @throws {Error} At the first failure, with that as its `cause`. It names the options that replay
  * the run exactly, and lists what happened in order.
@@ -95,14 +94,15 @@ export async function explore(
         if (hasToldOfUncaught) return;
         hasToldOfUncaught = true;
         const opening = `An error was not caught during explore, with seed ${seed}. `;
-        console.error(report(opening, replayOptions(failure, list !== undefined), failure));
+        console.error(report(opening, replayOptions(list !== undefined), failure));
       },
     };
   }
 
-  function replayOptions({ seed, faults }: Failure, byList: boolean): string {
+  function replayOptions(byList: boolean): (failure: Failure) => string {
     const bySeed = `maxLateMs: ${maxLateMs}${reorder ? ", reorder: true" : ""}`;
-    return `seed: ${seed}, runs: 1, ${byList ? listOptions(faults, reorder) : bySeed}`;
+    return ({ seed, faults }) =>
+      `seed: ${seed}, runs: 1, ${byList ? listOptions(faults, reorder) : bySeed}`;
   }
 
   /** One long delay may do the work of several faults. */
@@ -116,11 +116,11 @@ export async function explore(
     shrinking: shrink ? { listed: conditions, substitutes, renumber } : undefined,
   });
   if (!finding) return;
-  const { run, failure, verdict } = finding;
+  const { run, failure, verdict, first } = finding;
   let opening = `Failed with seed ${failure.seed}, on run ${run} of ${runs}. `;
   if (shrink || given) opening += `${summarize(failure, verdict)}. `;
   const byList = given !== undefined || (shrink && verdict !== "state");
-  throw new Error(report(opening, replayOptions(failure, byList), failure), {
+  throw new Error(report(opening, replayOptions(byList), failure, first), {
     cause: failure.cause,
   });
 }

@@ -28,17 +28,24 @@ export function summarize({ faults, start }: Failure, verdict: Verdict): string 
   return `${count}: ${parts.join("; ") || "it fails on a perfect clock too"}`;
 }
 
-/** The whole message. `options` are those that replay the run, as source code. */
-export function report(opening: string, options: string, failure: Failure): string {
+/** The whole message. `optionsOf` gives the options that replay a run, as source code. */
+export function report(
+  opening: string,
+  optionsOf: (failure: Failure) => string,
+  failure: Failure,
+  first?: Failure,
+): string {
   const tables = [tableOfFaults(failure), tableOfEvents(failure)]
     .filter(({ rows }) => rows.length > 0);
   const folder = commonFolder(tables.flatMap(({ rows }) => rows).flatMap(({ sources }) => sources));
   return [
-    `${opening}Replay it with { ${options} }`,
+    `${opening}Replay it with { ${optionsOf(failure)} }`,
     describeCause(failure.cause),
+    first && "If that replay passes in a new process, the test keeps state between runs. " +
+      `Then replay its first failure with { ${optionsOf(first)} }`,
     folder && `Short paths are in ${folder}`,
     ...tables.map((table) => layOut(table, folder)),
-  ].filter((part) => part !== "").join("\n");
+  ].filter(Boolean).join("\n");
 }
 
 /** What a test threw, in words. */

@@ -30,6 +30,8 @@ export interface Finding {
   run: number;
   failure: Failure;
   verdict: Verdict;
+  /** The failure as it was found, if it cannot be told whether that made all later runs fail. */
+  first?: Failure;
 }
 
 export async function findFailure(test: Test, search: Search): Promise<Finding | undefined> {
@@ -65,15 +67,22 @@ async function examine(
   }
 
   const keepsState = { failure: first, verdict: "state" } as const;
-  if (!await failsAlike(first.faults)) return keepsState;
+  const second = await failsAlike(first.faults);
+  if (!second) return keepsState;
   const failure = await shrink(first, failsAlike, shrinking);
-  if (failure.faults.length === 0 && passed) {
-    // What the failure left behind may fail every run. Then the one that passed fails now.
-    const again = await runOnce(test, shrinking.listed(passed.seed, passed.faults));
-    if (again.failed) return keepsState;
+  const failsWithNoFault = failure.faults.length === 0;
+  if (failsWithNoFault) {
+    // What the failure left behind may fail every run. Then the one that passed fails now. If none
+    // has passed, a count that grows may show it.
+    const hasChanged = passed
+      ? (await runOnce(test, shrinking.listed(passed.seed, passed.faults))).failed
+      : describeCause(second.cause) !== describeCause(first.cause);
+    if (hasChanged) return keepsState;
   }
   const needsItsNumbers = failure.usedChance && !await failsAlike(failure.faults, 0);
-  return { failure, verdict: needsItsNumbers ? "faults and chance" : "faults" };
+  const verdict = needsItsNumbers ? "faults and chance" : "faults";
+  const isInDoubt = failsWithNoFault && !passed && first.faults.length > 0;
+  return isInDoubt ? { failure, verdict, first } : { failure, verdict };
 }
 
 /** An assertion may be in a helper, so its callers count too. */

@@ -12,7 +12,7 @@ import { expectManyInstalls, type InstallOptions } from "../install/install.ts";
 import type { Choice, FaultKind } from "./history.ts";
 import { formatReplay, parseReplay } from "./replay.ts";
 import { report, summarize } from "./report.ts";
-import type { Conditions, Run } from "./run.ts";
+import type { Conditions, Failure, Run } from "./run.ts";
 import { Sampler, Survey } from "./sampler.ts";
 import { findFailure, type Search } from "./search.ts";
 import { type Chooser, listedChooser, SimulatedHost } from "./simulate_faults.ts";
@@ -132,15 +132,14 @@ export async function simulate(
   const finding = await findFailure((clock) => clock.run(async () => await test(clock)), search)
     .finally(endInstalls);
   if (finding) {
-    const { run, failure, verdict } = finding;
+    const { run, failure, verdict, first } = finding;
     const which = replay ? "in a replay" : `on run ${run} of ${runs}`;
-    const text = formatReplay({
-      maxSlowdown: slowdown,
-      seed: failure.usedChance ? failure.seed : 0,
-      choices: failure.faults,
-    });
+    const optionsOf = ({ usedChance, seed, faults }: Failure): string => {
+      const replay = { maxSlowdown: slowdown, seed: usedChance ? seed : 0, choices: faults };
+      return `replay: "${formatReplay(replay)}"`;
+    };
     const opening = `Failed ${which}. ${summarize(failure, verdict)}. `;
-    throw new Error(report(opening, `replay: "${text}"`, failure), { cause: failure.cause });
+    throw new Error(report(opening, optionsOf, failure, first), { cause: failure.cause });
   }
   if (survey.hasTimers) return;
   throw new Error(

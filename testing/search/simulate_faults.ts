@@ -2,7 +2,7 @@
 // depend on all of that, and on the numbering. Which faults a run gets is for its chooser to say.
 
 import { delayHook, type StartedDelay } from "../../internal/helpers/delay_hook.ts";
-import { timelineOf } from "../../internal/helpers/marks.ts";
+import { timelineOf } from "../../internal/helpers/keys.ts";
 import type { FakeAlarm } from "../clock/fake_loop.ts";
 import { type Asker, askerHere, here } from "../clock/origin.ts";
 import type { Choice, FaultKind, Wait } from "./history.ts";

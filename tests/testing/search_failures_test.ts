@@ -5,6 +5,7 @@ import lodash from "lodash";
 import pRetry from "p-retry";
 import rxjs from "rxjs";
 import { explore, FakeClock, simulate } from "@tickwheel/tickwheel/testing";
+import { ROOT, spawnDeno } from "../support/process.ts";
 import { never, noop } from "../support/setup.ts";
 import { errorOf, orderOf, sleep } from "./search_support.ts";
 
@@ -42,6 +43,29 @@ for (const [name, search] of Object.entries(SEARCHES)) {
     for (const test of [failsOnce, staysBroken]) {
       assert.match((await errorOf(search(test))).message, /keeps state between runs/);
     }
+  });
+
+  Deno.test(`${name}: a first run that fails and leaves state behind is not lost`, async () => {
+    let firstRuns = 0;
+    for (const seed of SEEDS) {
+      let lost = 0;
+      const leaks = (check) => async () => check(lost += await isInOrder() ? 0 : 1);
+      const counts = await errorOf(search(leaks((n) => assert.ok(!n, `${n} lost`)), { seed }));
+      assert.equal(counts.cause.message, "1 lost");
+      assert.match(counts.message, /keeps state between runs/);
+      if (!counts.message.includes("on run 1 ")) continue;
+
+      // With the same words each time, state cannot be told from a test that always fails.
+      firstRuns++;
+      lost = 0;
+      const test = leaks((n) => assert.ok(!n, "some lost"));
+      const { message } = await errorOf(search(test, { seed }));
+      const [, options] = message.match(/keeps state between runs.* first failure with (.*)/);
+      lost = 0;
+      const again = await errorOf(search(test, { ...eval(`(${options})`), shrink: false }));
+      assert.equal(again.cause.message, "some lost");
+    }
+    assert.ok(firstRuns > 0);
   });
 
   Deno.test(`${name}: ids and times in a message do not make it another failure`, async () => {
@@ -188,4 +212,27 @@ Deno.test("simulate finds and shrinks a race that comes after hundreds of other 
     assert.ok(await isInOrder());
   }));
   assert.match(error.message, / 1 fault: /);
+});
+
+Deno.test("the kit knows its own frames in a folder with a space or an accent", async () => {
+  const parent = await Deno.makeTempDir(), folder = `${parent}/José's projects`;
+  try {
+    const args = ["-c", 'mkdir "$0" && cp -r *.ts internal async testing "$0"', folder];
+    await new Deno.Command("sh", { args, cwd: ROOT }).output();
+    await Deno.writeTextFile(
+      `${folder}/app.ts`,
+      `
+      import { setTimeout as sleep } from "node:timers/promises";
+      import { delay } from "./async/mod.ts";
+      import { simulate } from "./testing/mod.ts";
+      await simulate(async function test() {
+        if (await Promise.race([delay(20_000), sleep(30_000, "late")])) throw new Error("lost");
+      }).catch(({ message }) => console.log(message));`,
+    );
+    const { stdout, stderr } = await spawnDeno(["run", "-A", `${folder}/app.ts`]).exited;
+    assert.match(stdout, /The faults:\n +delay\(\), due at 20000, .* +test \(app\.ts:6\)\n/);
+    assert.equal(stderr, "");
+  } finally {
+    await Deno.remove(parent, { recursive: true });
+  }
 });

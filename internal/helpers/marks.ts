@@ -1,1 +1,0 @@
-export { timelineOf } from "./keys.ts";
