@@ -131,7 +131,11 @@ export class Wheel implements Disposable {
     callback: TimerCallback<T>,
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
-  /** @deprecated The callback's type needs `data`, so pass it. */
+  /**
+   * The same, with `data` left out.
+   *
+   * @deprecated The callback's type needs `data`, so pass it.
+   */
   after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T>;
   after<T>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
     const rules = this.#rules;
@@ -161,7 +165,11 @@ export class Wheel implements Disposable {
     callback: TimerCallback<T>,
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
-  /** @deprecated The callback's type needs `data`, so pass it. */
+  /**
+   * The same, with `data` left out.
+   *
+   * @deprecated The callback's type needs `data`, so pass it.
+   */
   at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T>;
   at<T>(date: Instant, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);
@@ -178,7 +186,11 @@ export class Wheel implements Disposable {
     callback: TimerCallback<T>,
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
-  /** @deprecated The callback's type needs `data`, so pass it. */
+  /**
+   * The same, with `data` left out.
+   *
+   * @deprecated The callback's type needs `data`, so pass it.
+   */
   timer<T = undefined>(callback: TimerCallback<T>, data?: T): Timer<T>;
   timer<T>(callback: TimerCallback<T>, data?: T): Timer<T> {
     return this.#create(callback, data);
@@ -202,7 +214,11 @@ export class Wheel implements Disposable {
   ): Timer<T>;
   /** Calls `callback` every `ms`, with no `data`. */
   every(ms: number, callback: TimerCallback<undefined>, options?: EveryOptions): Timer;
-  /** @deprecated The callback's type needs `data`, so pass it. */
+  /**
+   * The same, with `data` left out.
+   *
+   * @deprecated The callback's type needs `data`, so pass it.
+   */
   every<T = undefined>(ms: number, callback: TimerCallback<T>, options?: EveryOptions<T>): Timer<T>;
   every<T>(ms: number, callback: TimerCallback<T>, options: EveryOptions<T> = {}): Timer<T> {
     const { count = Infinity, missed = "skip", immediate = false, data } = checkObject(

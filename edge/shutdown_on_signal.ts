@@ -97,7 +97,8 @@ export interface ShutdownHandle extends SignalShutdown {
 export function shutdownOnSignal<Handle extends ShutdownHandle = ShutdownHandle>(
   options: ShutdownOnSignalOptions,
 ): Handle;
-/** The signature that `ReturnType` sees, and that a stub of this function has to meet. */
+// `ReturnType` sees the last signature, so a stub of this function needs no `signal`.
+/** The same, for a caller that needs only `finished`. */
 export function shutdownOnSignal(options: ShutdownOnSignalOptions): SignalShutdown;
 export function shutdownOnSignal(options: ShutdownOnSignalOptions): ShutdownHandle {
   const { wheel, server, tasks, graceMs = 4000, delayMs = 0 } = checkObject("options", options);

@@ -61,7 +61,7 @@ export interface WithTimeoutOptions {
 }
 
 // `Context` is there for stubs. TypeScript ignores a type parameter when it compares overloads, so a
-// stub of this function may give its handler a plain `HandlerContext`.
+// stub of this function may give its handler a plain `HandlerContext`. `Parameters` sees the last one.
 
 /**
  * Gives each request a deadline and exactly one response. The deadline covers the time until the
@@ -97,7 +97,7 @@ export function withTimeout<
   ) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response>;
-/** The signature that `Parameters` sees, and that a stub of this function has to meet. */
+/** The same, for a handler that needs only a {@linkcode HandlerContext}. */
 export function withTimeout<
   // deno-lint-ignore no-explicit-any
   Info = any,

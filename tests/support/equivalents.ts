@@ -1,4 +1,4 @@
-// The table in docs/testing-migrating.md, to be run. Each row is a feature, its form in each library, and what
+// The table in docs/testing.md, to be run. Each row is a feature, its form in each library, and what
 // `logOf` then gives. A library whose result differs from ours has its own.
 
 /** Uses `feature` on a fake clock that is installed at date 0, with three timers pending. */
