@@ -37,7 +37,9 @@ export async function closingConnection(given: Response | Promise<Response>): Pr
     response.headers.set("connection", "close");
     return response;
   } catch {
-    // Its headers are immutable, as those of a redirect or a fetched response are.
+    // Its headers are immutable, as those of a redirect or a fetched response are. Deno knows that it
+    // has decoded a fetched body, but would send a copy's as if it were still encoded.
+    if (response.headers.has("content-encoding")) return response;
     const copy = new Response(response.body, response);
     copy.headers.set("connection", "close");
     return copy;

@@ -172,8 +172,22 @@ class LiveContext<Info> implements RequestContext<Info> {
     return this.#exchange.remainingMs;
   }
 
+  set remainingMs(value: number) {
+    setOwn(this, "remainingMs", value);
+  }
+
   get remoteAddr(): RequestContext<Info>["remoteAddr"] {
     const address = this.#exchange.keptAddress ?? Object(this.info).remoteAddr;
     return address as RequestContext<Info>["remoteAddr"];
   }
+
+  set remoteAddr(value: RequestContext<Info>["remoteAddr"]) {
+    setOwn(this, "remoteAddr", value);
+  }
+}
+
+/** A handler may give the context members of its own, under the names of the getters too. */
+function setOwn(context: object, name: string, value: unknown): void {
+  const property = { value, writable: true, enumerable: true, configurable: true };
+  Object.defineProperty(context, name, property);
 }

@@ -44,17 +44,20 @@ export function createApp(wheel: Wheel, stopping: AbortSignal, upstream: Upstrea
   });
 
   // A long poll, which ends at once at a stop.
-  let nextOrder = Promise.withResolvers<string>();
-  app.get("/orders/next", (c) =>
-    deadline(nextOrder.promise, 25_000, { signal: stopping, wheel })
-      .then((order) => c.text(order), () => c.body(null, 204)));
+  const polls = new Set<(order: string) => void>();
+  app.get("/orders/next", (c) => {
+    const { promise, resolve } = Promise.withResolvers<string>();
+    polls.add(resolve);
+    return deadline(promise, 25_000, { signal: stopping, wheel })
+      .then((order) => c.text(order), () => c.body(null, 204))
+      .finally(() => polls.delete(resolve));
+  });
 
   // An early 202. A stop waits for the write that goes on after it.
   app.post("/orders", async (c) => {
     const order = await c.req.text();
     waitUntil(upstream({ method: "POST", body: order }).then((saved) => saved.text()), { wheel });
-    nextOrder.resolve(order);
-    nextOrder = Promise.withResolvers();
+    for (const answer of polls) answer(order);
     return c.body(null, 202);
   });
 

@@ -95,6 +95,15 @@ Deno.test("remoteAddr is that of info, or undefined", () => {
   assert.deepEqual(addresses, [remoteAddr, undefined, undefined, undefined]);
 });
 
+Deno.test("a handler may put its own remoteAddr and remainingMs on the context", () => {
+  const { wheel } = setup(), own = { remoteAddr: "the proxy's client", remainingMs: 7 };
+  const context = contextOn(wheel, { ms: 100 }, {});
+  const child = Object.assign(Object.create(context), own);
+  assert.deepEqual([{ ...child }, context.remainingMs], [own, 100]);
+  const { remoteAddr, remainingMs } = { ...Object.assign(context, own) };
+  assert.deepEqual({ remoteAddr, remainingMs }, own);
+});
+
 for (const ending of ["TimeoutError", "AbortError"]) {
   Deno.test(`on a real server, remoteAddr can still be read after a ${ending}`, async () => {
     const began = Promise.withResolvers(), wheel = new Wheel();
