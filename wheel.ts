@@ -336,7 +336,7 @@ export class Wheel implements Disposable {
    * @ignore
    */
   get [SHUTDOWN_RESULTS](): unknown[] {
-    return this.#rules.shutdownResults;
+    return this.#rules.callbacks.results;
   }
 
   #create<T>(callback: TimerCallback<T>, data?: T): TimerHandle<T> {

@@ -4,7 +4,7 @@ import { checkDelay, checkFunction, isThenable, refuse } from "../internal/helpe
 import type { Timer } from "../mod.ts";
 import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
-import { addWork, removeWork, trackWork, type WaitingCall, workOn } from "./work.ts";
+import { addWork, removeWork, trackCall, type WaitingCall, workOn } from "./work.ts";
 
 /**
  * On a closed wheel a call takes no turn of the event loop, so an ordinary loop makes many in one.
@@ -86,8 +86,8 @@ export function debounce<T extends unknown[]>(
   /** The arguments and the async context of the last call, while it is waiting. */
   let waitingArgs: T | undefined;
   let waitingContext: InContext | undefined;
-  /** The latest call, while it is running. */
-  let runningCall: Promise<unknown> | undefined;
+  /** The promise of the latest call, if that was async. */
+  let lastCall: Promise<unknown> | undefined;
   let chains: Chains | undefined;
   let inClosedCall = false;
 
@@ -115,17 +115,18 @@ export function debounce<T extends unknown[]>(
         if (ending === "shutdown") callOnClosedWheel(args);
         else call(args);
       } catch (error) {
-        if (!wheel.onError || !wheel.snapshot) throw error;
-        // Here, since the timer has the context of the first call. If `onError` throws, that must
-        // not go to the wheel, which would give it to `onError` again.
-        trackWork(work, "debounced call", new Promise((resolve) => resolve(report(error))));
+        // The wheel would report it in the context of the first call, or end the process in the
+        // middle of a stop. Nor may it get what `onError` throws, which it would give to `onError`.
+        const isForWheel = wheel.onError ? !wheel.snapshot : work.stops.length === 0;
+        if (isForWheel) throw error;
+        trackCall(work, new Promise((resolve) => resolve(report(error))));
       }
     });
   }
 
   /** A save that a stop brings forward must not overtake the one before it. */
   function flushForStop(): unknown {
-    if (runningCall) return runningCall.then(flushIfWaiting, flushIfWaiting);
+    if (lastCall) return lastCall.then(flushIfWaiting, flushIfWaiting);
     flushIfWaiting();
   }
 
@@ -144,11 +145,8 @@ export function debounce<T extends unknown[]>(
   function call(args: T): void {
     const result: unknown = fn.apply(debounced, args);
     if (!isThenable(result)) return;
-    const running: Promise<unknown> = Promise.resolve(result).catch(report).finally(() => {
-      if (runningCall === running) runningCall = undefined;
-    });
-    runningCall = running;
-    trackWork(work, "debounced call", running);
+    lastCall = wheel.onError ? Promise.resolve(result).catch(report) : Promise.resolve(result);
+    trackCall(work, lastCall);
   }
 
   function report(error: unknown): void {

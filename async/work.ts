@@ -37,7 +37,13 @@ export interface RunningWork extends Links {
   abandoned: boolean;
 }
 
-export type Work = OpenRequest | WaitingCall | RunningWork;
+/** A debounced call that may still be running. A stop turns it into `RunningWork` as it begins. */
+export interface UnwatchedCall extends Links {
+  readonly kind: "unwatched call";
+  readonly promise: WeakRef<Promise<unknown>>;
+}
+
+export type Work = OpenRequest | WaitingCall | UnwatchedCall | RunningWork;
 
 export type Answer = Response | Promise<Response>;
 
@@ -90,6 +96,45 @@ export function allWork(list: WorkList): Work[] {
   const all: Work[] = [];
   for (let work = list.newest; work; work = work.older) all.push(work);
   return all.reverse();
+}
+
+/** Unlists the calls whose promises have been collected, and so have ended or never will. */
+let collectedCalls: FinalizationRegistry<{ list: WorkList; call: UnwatchedCall }> | undefined;
+
+/**
+ * Lists a debounced call. Until a stop begins its promise gets no handler, since only the runtime
+ * can tell whether the program handles a rejection itself.
+ */
+export function trackCall(list: WorkList, promise: Promise<unknown>): void {
+  if (list.stops.length > 0 || typeof WeakRef === "undefined") {
+    return trackWork(list, "debounced call", promise);
+  }
+  const call: UnwatchedCall = {
+    kind: "unwatched call",
+    promise: new WeakRef(promise),
+    older: undefined,
+    newer: undefined,
+  };
+  addWork(list, call);
+  collectedCalls ??= new FinalizationRegistry(({ list, call }) => removeWork(list, call));
+  collectedCalls.register(promise, { list, call });
+}
+
+/** For a stop that begins. A call that has failed already is not the stop's failure. */
+export function watchCalls(list: WorkList): void {
+  for (const work of allWork(list)) {
+    if (work.kind !== "unwatched call") continue;
+    removeWork(list, work);
+    const promise = work.promise.deref();
+    if (!promise) continue;
+    let wasRunning = false;
+    trackWork(
+      list,
+      "debounced call",
+      promise.catch((error) => wasRunning && Promise.reject(error)),
+    );
+    queueMicrotask(() => wasRunning = true);
+  }
 }
 
 /**

@@ -8,6 +8,7 @@
 //
 // Each step ends as soon as it has nothing to wait for.
 
+import { delay } from "../async/delay.ts";
 import { wheelIn } from "../async/options.ts";
 import {
   allWork,
@@ -16,13 +17,14 @@ import {
   type RunningWork,
   trackWork,
   type WaitingCall,
+  watchCalls,
   type Work,
   type WorkList,
   workOn,
   type WorkWatcher,
 } from "../async/work.ts";
 import { MAX_CHAIN } from "../internal/helpers/chains.ts";
-import { throwAll } from "../internal/helpers/check.ts";
+import { isThenable, throwAll } from "../internal/helpers/check.ts";
 import { unfinishedCallbacks } from "../internal/helpers/keys.ts";
 import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import { systemClock, Wheel } from "../mod.ts";
@@ -70,6 +72,8 @@ export class Stop implements WorkWatcher {
   /** Runs every step, and then rejects with what any of them threw. */
   async run(): Promise<void> {
     for (const { stops } of this.#lists) stops.push(this);
+    this.#lists.forEach(watchCalls);
+    watchCallbacks(this.#settings.wheel);
     try {
       await this.#runSteps();
     } finally {
@@ -121,7 +125,7 @@ export class Stop implements WorkWatcher {
     await this.#atMostUntil(graceEnd, serverDone);
 
     // Running work may hand a job to `tasks`. Work that hangs must leave time for the later steps.
-    if (tasks) await this.#atMostUntil(halfTime, this.#untilNone(isRunning));
+    if (tasks) await this.#atMostUntil(halfTime, this.#untilJobsHandedOn());
     const timeoutMs = Math.max(graceEnd - this.#now(), 0);
     const tasksDone = this.#attempt(() => tasks?.shutdown({ timeoutMs }));
     await this.#atMostUntil(this.#now() + timeoutMs + TASKS_MARGIN_MS, tasksDone);
@@ -165,6 +169,15 @@ export class Stop implements WorkWatcher {
     return this.#hold = this.#pause(SEND_MS / 2).then(() => this.#pause(SEND_MS / 2));
   }
 
+  async #untilJobsHandedOn(): Promise<void> {
+    const { wheel, tasks } = this.#settings;
+    await this.#untilNone(holdsWheelOpen);
+    // A job with no delay waits for a tick, and would be cancelled. A wheel that refuses has no tick.
+    if (hasJobDueBy(tasks, Math.ceil(wheel.clock.wallNow()))) {
+      await delay(0, { wheel }).catch(() => {});
+    }
+  }
+
   /** Work may make another debounced call, so this goes in rounds. A function may call itself. */
   async #flushAndWait(graceEnd: number, wholeGrace: boolean): Promise<void> {
     let openUntil = -Infinity;
@@ -174,7 +187,7 @@ export class Stop implements WorkWatcher {
       if (calls.length > 0) openUntil = Math.min(this.#now(), graceEnd) + MIN_FLUSH_MS;
       for (const call of calls) this.#attempt(() => call.flush());
       if (wholeGrace) await this.#pause(graceEnd - this.#now());
-      else await this.#atMostUntil(graceEnd, this.#untilNone(isRunning));
+      else await this.#atMostUntil(graceEnd, this.#untilNone(holdsWheelOpen));
     }
     await this.#atMostUntil(openUntil, this.#untilNone(isRunningCall));
   }
@@ -254,6 +267,13 @@ export class Stop implements WorkWatcher {
   }
 }
 
+/** Lists the async callbacks that come due from now until the wheel closes. */
+function watchCallbacks(wheel: Wheel): void {
+  unfinishedCallbacks(wheel).listener = (result) => {
+    if (!wheel.closed && isThenable(result)) trackWork(workOn(wheel), "timer callback", result);
+  };
+}
+
 function isRequest(work: Work): work is OpenRequest {
   return work.kind === "request";
 }
@@ -265,7 +285,12 @@ function isWaitingCall(work: Work): work is WaitingCall {
 
 /** What an earlier stop gave up on must not hold each later one, as in a suite of tests. */
 function isRunning(work: Work): work is RunningWork {
-  return work.kind !== "request" && work.kind !== "waiting call" && !work.abandoned;
+  return "abandoned" in work && !work.abandoned;
+}
+
+/** Timers' callbacks are awaited only once the wheel has closed, since a repeat starts new ones. */
+function holdsWheelOpen(work: Work): boolean {
+  return isRunning(work) && work.kind !== "timer callback";
 }
 
 function isRunningCall(work: Work): boolean {
@@ -286,6 +311,13 @@ function isHurtByShutdown(work: Work): boolean {
 /** What a request is known by. A framework may copy it or its `info`, but not `info.completed`. */
 function identitiesOf({ request, info }: Pick<OpenRequest, "request" | "info">): object[] {
   return [request, info, completedOf(info)].filter((id) => id !== undefined);
+}
+
+/** Whether a `TaskScheduler` has a task whose time has come, though its timer has not fired. */
+function hasJobDueBy(tasks: unknown, wallNow: number): boolean {
+  const listed = Object(tasks).list?.();
+  return Array.isArray(listed) &&
+    listed.some((task) => task?.state === "pending" && task.dueAt <= wallNow);
 }
 
 /** How many tasks a `TaskScheduler` left running or queued. Those not yet due had not begun. */

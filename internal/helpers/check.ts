@@ -24,8 +24,8 @@ function show(value: unknown): string {
 
 /** Throws a `RangeError` if the value was of the right type, and otherwise a `TypeError`. */
 export function refuse(name: string, expected: string, value: unknown, rightType = false): never {
-  const message = `${name} must be ${expected}: received ${show(value)}`;
-  throw rightType ? new RangeError(message) : new TypeError(message);
+  const Kind = rightType ? RangeError : TypeError;
+  throw new Kind(`${name} must be ${expected}: received ${show(value)}`);
 }
 
 /** Checks a delay, and turns a negative one into 0. */

@@ -13,8 +13,14 @@ export type MaybeTimeout = object & {
 /** On a timer: the clock of the timeline on which it was last set, or other fakes' `Date.now`. */
 export const TIMELINE: unique symbol = Symbol.for("tickwheel.timeline");
 
-/** On a wheel: the array of the promises that its shutdown's callbacks returned. */
+/** On a wheel: its `Results`. */
 export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownResults");
+
+/** The promises that the callbacks of a wheel's shutdown returned. */
+export type Results = unknown[] & {
+  /** Set by a stop, and then given what any callback returns. */
+  listener?: (result: unknown) => void;
+};
 
 /** On `globalThis`: a `WeakMap` from each wheel to its `WorkList`, as async/work.ts has that. */
 export const WORK: unique symbol = /* @__PURE__ */ Symbol.for("tickwheel.work");
@@ -36,6 +42,6 @@ export function timelineOf(timer: object): TimelineId | undefined {
 }
 
 /** What the async callbacks that a wheel's shutdown has fired returned. */
-export function unfinishedCallbacks(wheel: object): unknown[] {
+export function unfinishedCallbacks(wheel: object): Results {
   return Reflect.get(wheel, SHUTDOWN_RESULTS) ?? [];
 }

@@ -40,6 +40,6 @@ export class GuardedAlarm extends AlarmSetting<ResumableAlarm> {
 
   /** Hands over the error that is waiting, for the caller to throw. */
   takeFaults(): unknown[] {
-    return this.#faults.length > 0 ? this.#faults.splice(0) : [];
+    return this.#faults.splice(0);
   }
 }

@@ -149,7 +149,7 @@ export class Levels<E extends Entry<E>> {
     const entries: E[] = [];
     const slots = this.rows.flatMap((level) => level.slots);
     for (const slot of new Set([this.cascading, ...slots, this.never, ...otherLists])) {
-      if (slot === undefined) continue;
+      if (!slot) continue;
       for (let link = slot.next; link !== slot; link = link!.next) entries.push(link as E);
     }
     return entries;

@@ -6,7 +6,7 @@ import { WallAnchor } from "../helpers/wall_anchor.ts";
 import type { Readings } from "../host/derived_clocks.ts";
 
 /** How often the wall clock is looked at while a timer follows it. */
-const WATCH_MS = 30_000;
+export const WATCH_MS = 30_000;
 /** A smaller jump forward is taken for jitter between the two clocks. */
 const MIN_JUMP_MS = 1000;
 

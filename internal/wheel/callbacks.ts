@@ -2,6 +2,7 @@ import type { WheelOptions, WheelStats } from "../../options.ts";
 import type { FireReason, TimerCallback } from "../../timer.ts";
 import { type Cause, Chains } from "../helpers/chains.ts";
 import { isThenable } from "../helpers/check.ts";
+import type { Results } from "../helpers/keys.ts";
 import { type BoundCallback, callbackOf, type TimerHandle } from "./timer_handle.ts";
 
 /** Runs users' code on behalf of timers, so that its failure harms no other timer. */
@@ -9,6 +10,7 @@ export class Callbacks {
   /** What each callback is told: `"shutdown"` once the wheel has closed. */
   reason: FireReason = "due";
   readonly chains: Chains = new Chains();
+  readonly results: Results = [];
   /** What caused each timer that was set after the shutdown. */
   readonly #causes = new WeakMap<TimerHandle, Cause>();
   readonly #stats: WheelStats;
@@ -45,7 +47,12 @@ export class Callbacks {
   /** Calls the timer's own callback. */
   fire(timer: TimerHandle): unknown {
     this.#stats.fired++;
-    return this.call(timer, this.reason === "due" ? callbackOf(timer) : this.#inChain(timer));
+    const result = this.call(
+      timer,
+      this.reason === "due" ? callbackOf(timer) : this.#inChain(timer),
+    );
+    this.results.listener?.(result);
+    return result;
   }
 
   /**

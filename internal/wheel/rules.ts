@@ -41,10 +41,8 @@ export class Rules {
   declare lastDriver: Driver;
   closedBy: ShutdownKind | undefined;
   readonly listeners: Set<(pending: ShutdownKind) => void> = new Set();
-  /** What the async callbacks of the shutdown returned. */
-  readonly shutdownResults: unknown[] = [];
   /** Whether an empty driver keeps its alarm. */
-  linger = false;
+  declare linger: boolean;
   /** Whether the wheel is firing a batch, on any timeline. */
   inBatch = false;
   /** With fewer timers pending than this, a plain delay needs none of the rules. */
@@ -77,7 +75,7 @@ export class Rules {
   /** Ends the timer's arming if it has one, and starts another. Returns whether it had one. */
   arm(timer: TimerHandle, plan: Plan | number): boolean {
     const wasPending = timer.pending;
-    if (this.closedBy !== undefined) return this.#armClosed(timer, plan);
+    if (this.closedBy) return this.#armClosed(timer, plan);
     if (!wasPending) this.#admit(timer);
     const driver = this.driverInForce();
     if (typeof plan === "number") driver.start(timer, plan);
@@ -105,7 +103,7 @@ export class Rules {
   }
 
   shutdown(pending: ShutdownKind): TimerHandle[] {
-    if (this.closedBy !== undefined) return [];
+    if (this.closedBy) return [];
     const timers = this.timers();
     this.closedBy = pending;
     this.callbacks.reason = "shutdown";
@@ -120,7 +118,7 @@ export class Rules {
         if (!timer.pending) continue;
         timer.group.driver.remove(timer);
         const result = this.callbacks.fire(timer);
-        if (isThenable(result)) this.shutdownResults.push(result);
+        if (isThenable(result)) this.callbacks.results.push(result);
       }
     });
     for (const listener of this.listeners) {

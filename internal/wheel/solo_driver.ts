@@ -1,11 +1,9 @@
 import type { Alarm } from "../../clock.ts";
 import type { Connection } from "../host/derived_clocks.ts";
 import type { ClockOnFakes } from "../host/other_fakes.ts";
+import { WATCH_MS } from "../plans/wall_watch.ts";
 import { Driver } from "./driver.ts";
 import type { Rules } from "./rules.ts";
-
-/** After its first look, each date looks at multiples of this. */
-const LOOK_GRID_MS = 30_000;
 
 /**
  * The driver of a single timer, under another library's fakes. The fake timer that it starts for the
@@ -30,9 +28,8 @@ export class SoloDriver extends Driver {
     const clock = this.timeline as ClockOnFakes;
     let untilLook = this.wallWatch.nextLook - this.now();
     if (untilLook < Infinity) {
-      if (this.lastWakeup > -Infinity) {
-        untilLook -= (clock.wallNow() + untilLook) % LOOK_GRID_MS;
-      }
+      // After its first look, each date looks at the same multiples of the period.
+      if (this.lastWakeup > -Infinity) untilLook -= (clock.wallNow() + untilLook) % WATCH_MS;
       this.#lookAlarm ??= clock.createAlarm(this.#ring, true);
     }
     this.#lookAlarm?.set(clock.now() + untilLook, false);

@@ -4,10 +4,12 @@
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setImmediate } from "node:timers";
+import { gzipSync } from "node:zlib";
 import { Wheel } from "@tickwheel/tickwheel";
 import { debounce, delay, timeoutSignal } from "@tickwheel/tickwheel/async";
 import { shutdownOnSignal, waitUntil, withTimeout } from "@tickwheel/tickwheel/edge";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { LOOPBACK } from "../support/http.ts";
 import { outputOf } from "../support/process.ts";
 import { follow, HOUR, never, noop, setup, spyController, throwing } from "../support/setup.ts";
 import { captureErrorLog, captureWarnings } from "./error_log.ts";
@@ -126,6 +128,74 @@ test("what the wheel's shutdown fires gets the rest of the grace, and then half 
     await stop(),
     ["saved@700", "saved@4499", "finished@4500", ...gaveUpOn("1 timer callback")],
   );
+});
+
+test("a callback that comes due during a stop is waited for", async () => {
+  const { wheel, write, stop } = service();
+  wheel.after(10, () => write("came due", 700));
+  wheel.after(20, never);
+  assert.deepEqual(
+    await stop({ server: { shutdown: () => write("server", 30) } }),
+    ["server@30", "came due@710", "finished@4500", ...gaveUpOn("1 timer callback")],
+  );
+});
+
+test("a repeat whose runs overlap holds a stop only for its last run", async () => {
+  const { wheel, write, stop } = service();
+  wheel.every(50, () => write("run", 200));
+  const server = { shutdown: () => write("server", 120) };
+  assert.deepEqual(await stop({ server }), ["server@120", "run@250", "run@300", "finished@300"]);
+});
+
+test("a save or a callback that comes due during a stop and fails harms no other", async () => {
+  const STARTS = [
+    (wheel) => wheel.after(10, () => Promise.reject("boom")),
+    (wheel) => debounce(throwing("boom"), 10, { wheel })(),
+  ];
+  for (const start of STARTS) {
+    const { wheel, log, write, stop } = service();
+    start(wheel);
+    debounce(write, HOUR, { wheel })("saved", 10);
+    await assert.rejects(stop({ delayMs: 30 }), (error) => error === "boom");
+    assert.deepEqual(log, ["saved@40"]);
+  }
+});
+
+test("a job that the last request hands on with no delay still runs", async () => {
+  for (const options of [{}, { tickMs: 5 }, { tickMs: 5, coarse: true }]) {
+    const { wheel, write, stop } = service(options), tasks = new TaskScheduler({ wheel });
+    tasks.after(HOUR, never);
+    const handOn = () => tasks.after(0, () => write("job", 100));
+    const log = await stop({ tasks, server: { shutdown: () => write("server", 32).then(handOn) } });
+    assert.match(log.join(), /^server@\d+,job@(1[34]\d),finished@\1$/);
+    assert.equal((await tasks.shutdown()).unfinished.length, 1);
+  }
+});
+
+test("a rejection that the program handles is left to it, and fails no later stop", async () => {
+  const { clock, wheel, note, write, stop } = service();
+  const save = debounce(
+    () => {
+      const saving = write("tried", 10).then(throwing("boom"));
+      saving.catch(note("handled"));
+      return saving;
+    },
+    5,
+    { wheel },
+  );
+  save();
+  await clock.advanceAsync(50);
+  assert.deepEqual(await stop(), ["tried@15", "handled@15", "finished@50"]);
+});
+
+test("each of the calls that overlap at a stop is waited for", async () => {
+  const { wheel, write, stop } = service();
+  const save = debounce(write, HOUR, { wheel });
+  for (const ms of [300, 100]) {
+    save("saved", ms);
+    save.flush();
+  }
+  assert.deepEqual(await stop(), ["saved@100", "saved@300", "finished@300"]);
 });
 
 test("work may hand on more work of any kind, however many microtasks later", async () => {
@@ -317,8 +387,29 @@ Deno.test("work that has ended is not kept, and only a debounced call's rejectio
       save.flush();
     }
     await turn();
+    heapUsed(); // a call is unlisted in a turn after its promise has been collected
+    await turn();
     console.log("kept", heapUsed() - before > 1e6);`);
   assert.equal(output, "logged waitUntil\nunhandled debounce\nkept false");
+});
+
+test("a compressed response that is passed on during a stop arrives whole", async () => {
+  const headers = { "content-encoding": "gzip" }, asked = Promise.withResolvers();
+  const wheel = new Wheel(), controller = new AbortController();
+  await using upstream = Deno.serve(LOOPBACK, async () => {
+    asked.resolve();
+    await delay(100);
+    return new Response(gzipSync("the price"), { headers });
+  });
+  const relay = () => fetch(`http://127.0.0.1:${upstream.addr.port}/`);
+  const server = Deno.serve(LOOPBACK, withTimeout(relay, { ms: HOUR, wheel }));
+  const { finished } = shutdownOnSignal({ wheel, server, signal: controller.signal });
+  const answer = fetch(`http://127.0.0.1:${server.addr.port}/`);
+  await asked.promise;
+  controller.abort();
+  const text = await (await answer).text().catch(String);
+  await finished;
+  assert.equal(text, "the price");
 });
 
 // In real time, since a fake clock is spared the pause that this is about.

@@ -87,8 +87,8 @@ async function check({ pieces, coarse, hasOnError, hasTasks, serverMs, graceMs, 
     },
     "debounced call": (spec) => debounce(enter(spec), spec.variant ? 20 : HOUR, { wheel })(),
     "timer callback"(spec) {
-      // A stop knows of a callback that its own shutdown of the wheel has fired.
-      if (!wheel.closed) wheel.after(HOUR, enter(spec));
+      // A stop knows of the callbacks that fire once it has begun, up to its shutdown of the wheel.
+      if (!wheel.closed) wheel.after(spec.variant ? STOP_AT + 20 : HOUR, enter(spec));
     },
     "waitUntil promise": (spec) => waitUntil(enter(spec)(), { wheel }),
   };
