@@ -24,7 +24,7 @@ import {
   type WorkWatcher,
 } from "../async/work.ts";
 import { MAX_CHAIN } from "../internal/helpers/chains.ts";
-import { isThenable, throwAll } from "../internal/helpers/check.ts";
+import { throwAll } from "../internal/helpers/check.ts";
 import { unfinishedCallbacks } from "../internal/helpers/keys.ts";
 import { afterMicrotasks } from "../internal/helpers/microtasks.ts";
 import { systemClock, Wheel } from "../mod.ts";
@@ -270,7 +270,7 @@ export class Stop implements WorkWatcher {
 /** Lists the async callbacks that come due from now until the wheel closes. */
 function watchCallbacks(wheel: Wheel): void {
   unfinishedCallbacks(wheel).listener = (result) => {
-    if (!wheel.closed && isThenable(result)) trackWork(workOn(wheel), "timer callback", result);
+    if (!wheel.closed) trackWork(workOn(wheel), "timer callback", result);
   };
 }
 

@@ -18,7 +18,7 @@ export const SHUTDOWN_RESULTS: unique symbol = Symbol.for("tickwheel.shutdownRes
 
 /** The promises that the callbacks of a wheel's shutdown returned. */
 export type Results = unknown[] & {
-  /** Set by a stop, and then given what any callback returns. */
+  /** Set by a stop, and then given the promise of each async callback. */
   listener?: (result: unknown) => void;
 };
 

@@ -47,12 +47,7 @@ export class Callbacks {
   /** Calls the timer's own callback. */
   fire(timer: TimerHandle): unknown {
     this.#stats.fired++;
-    const result = this.call(
-      timer,
-      this.reason === "due" ? callbackOf(timer) : this.#inChain(timer),
-    );
-    this.results.listener?.(result);
-    return result;
+    return this.call(timer, this.reason === "due" ? callbackOf(timer) : this.#inChain(timer));
   }
 
   /**
@@ -70,7 +65,7 @@ export class Callbacks {
     this.#inShutdownCallback = this.reason === "shutdown";
     try {
       const result = action(timer, this.reason);
-      return this.#onError && isThenable(result) ? this.#watch(result, timer) : result;
+      return isThenable(result) ? this.#watch(result, timer) : result;
     } catch (error) {
       this.#report(error, timer);
     } finally {
@@ -95,7 +90,11 @@ export class Callbacks {
   }
 
   #watch(result: unknown, timer: TimerHandle): unknown {
-    return Promise.resolve(result).catch((error) => this.#onError!(error, timer));
+    if (this.#onError) {
+      result = Promise.resolve(result).catch((error) => this.#onError!(error, timer));
+    }
+    this.results.listener?.(result);
+    return result;
   }
 
   #report(error: unknown, timer: TimerHandle): void {
