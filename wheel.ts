@@ -6,6 +6,7 @@ import {
   checkFinite,
   checkFunction,
   checkLimit,
+  checkMethods,
   checkObject,
 } from "./internal/helpers/check.ts";
 import { Grid } from "./internal/helpers/grid.ts";
@@ -70,7 +71,7 @@ export class Wheel implements Disposable {
       snapshot,
     } = checkObject("options", options);
     this.#rules = new Rules({
-      clock: checkObject("clock", clock, "now", "wallNow", "createAlarm"),
+      clock: checkMethods("clock", clock, "now", "wallNow", "createAlarm"),
       tickMs: checkFinite("tickMs", tickMs, MIN_TICK_MS),
       maxDelayMs: checkLimit("maxDelayMs", maxDelayMs, 0, checkFinite),
       maxPending: checkLimit("maxPending", maxPending, 1),

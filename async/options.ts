@@ -1,4 +1,4 @@
-import { checkObject, refuse } from "../internal/helpers/check.ts";
+import { checkMethods, checkObject, refuse } from "../internal/helpers/check.ts";
 import { Wheel } from "../mod.ts";
 
 /** The options that the functions of this module have in common. */
@@ -30,5 +30,5 @@ export function isShared(wheel: Wheel): boolean {
 /** The signal in the options, if any. `null` is none, as it is for `fetch`. */
 export function signalIn(options: Pick<WaitOptions, "signal">): AbortSignal | undefined {
   const signal = checkObject("options", options).signal ?? undefined;
-  return signal === undefined ? signal : checkObject("signal", signal, "addEventListener");
+  return signal === undefined ? signal : checkMethods("signal", signal, "addEventListener");
 }

@@ -1,5 +1,5 @@
 import { checkWheel, signalIn } from "../async/options.ts";
-import { checkDelay, checkObject } from "../internal/helpers/check.ts";
+import { checkDelay, checkMethods, checkObject } from "../internal/helpers/check.ts";
 import { disposable } from "../internal/helpers/protocols.ts";
 import type { Wheel } from "../mod.ts";
 import { denoRuntime, type StopSignal } from "./deno.ts";
@@ -104,8 +104,8 @@ export function shutdownOnSignal(options: ShutdownOnSignalOptions): ShutdownHand
   const { wheel, server, tasks, graceMs = 4000, delayMs = 0 } = checkObject("options", options);
   const settings: StopSettings = {
     wheel: checkWheel(wheel),
-    server: server === undefined ? server : checkObject("server", server, "shutdown"),
-    tasks: tasks === undefined ? tasks : checkObject("tasks", tasks, "shutdown"),
+    server: server === undefined ? server : checkMethods("server", server, "shutdown"),
+    tasks: tasks === undefined ? tasks : checkMethods("tasks", tasks, "shutdown"),
     graceMs: checkDelay("graceMs", graceMs),
     delayMs: checkDelay("delayMs", delayMs),
   };

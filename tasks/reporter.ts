@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkObject } from "../internal/helpers/check.ts";
+import { checkChoice, checkFunction, checkMethods } from "../internal/helpers/check.ts";
 import type { Logger, LogLevel, TaskInfo, TaskSchedulerOptions } from "./types.ts";
 
 const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error", "off"];
@@ -11,7 +11,7 @@ export class Reporter {
   readonly #onError: TaskSchedulerOptions["onError"];
 
   constructor({ logger = console, logLevel = "warn", onError }: TaskSchedulerOptions) {
-    this.#logger = checkObject("logger", logger, "debug", "info", "warn", "error");
+    this.#logger = checkMethods("logger", logger, "debug", "info", "warn", "error");
     this.#levels = LEVELS.slice(LEVELS.indexOf(checkChoice("logLevel", logLevel, LEVELS)));
     this.#logsSteps = logLevel === "debug";
     this.#onError = onError === undefined ? onError : checkFunction("onError", onError);

@@ -104,9 +104,14 @@ export function checkFunction<F>(name: string, value: F): F {
   return typeof value === "function" ? value : refuse(name, "a function", value);
 }
 
+/** Checks for an object. */
+export function checkObject<T>(name: string, value: T): T {
+  return typeof value === "object" && value !== null ? value : refuse(name, "an object", value);
+}
+
 /** Checks for an object that has the given methods. */
-export function checkObject<T>(name: string, value: T, ...methods: (keyof T & string)[]): T {
-  if (typeof value !== "object" || value === null) refuse(name, "an object", value);
+export function checkMethods<T>(name: string, value: T, ...methods: (keyof T & string)[]): T {
+  checkObject(name, value);
   for (const method of methods) checkFunction(`${name}.${method}`, value[method]);
   return value;
 }

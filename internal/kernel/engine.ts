@@ -84,8 +84,10 @@ export class Engine<E extends Entry<E>> {
   batch(limit: number, due: (entry: E) => boolean): void {
     const { levels } = this;
     const lastTick = this.scale.containing(this.lastWakeup);
-    while (limit > 0 && this.movesLeft > 0 && levels.nextTick() <= lastTick) {
-      const entry = levels.advance();
+    while (limit > 0 && this.movesLeft > 0) {
+      const slot = levels.firstSlot();
+      if (slot.earliest > lastTick) return;
+      const entry = levels.advance(slot);
       if (entry === undefined) {
         this.movesLeft -= levels.cascade(this.movesLeft, (entry) => this.tickOf(entry));
         continue;

@@ -110,17 +110,26 @@ export class Levels<E extends Entry<E>> {
     this.add(entry, tick);
   }
 
+  /** The slot that holds the earliest entry, or `never`. */
+  firstSlot(): Slot<E> {
+    if (this.cascading !== undefined) return this.cascading;
+    for (let depth = 0; depth < this.rows.length; depth++) {
+      const { occupied, slots } = this.rows[depth];
+      if (occupied !== 0) return slots[31 - Math.clz32(occupied & -occupied)];
+    }
+    return this.never;
+  }
+
   /** The next tick at which there is work. No entry is earlier. */
   nextTick(): number {
-    return this.#firstSlot().earliest;
+    return this.firstSlot().earliest;
   }
 
   /**
-   * Moves the cursor to `nextTick()`, which must be finite, and returns the first entry of that
+   * Moves the cursor to the first slot, whose tick must be finite, and returns the first entry of that
    * tick. Returns nothing if a `cascade` must come first.
    */
-  advance(): E | undefined {
-    const slot = this.#firstSlot();
+  advance(slot: Slot<E>): E | undefined {
     this.cursor = slot.earliest;
     if (slot.level === this.rows[0]) return slot.next as E;
     this.cascading = slot;
@@ -199,15 +208,6 @@ export class Levels<E extends Entry<E>> {
     list.earliest = Infinity;
     if (list === this.cascading) this.cascading = undefined;
     return true;
-  }
-
-  #firstSlot(): Slot<E> {
-    if (this.cascading !== undefined) return this.cascading;
-    for (let depth = 0; depth < this.rows.length; depth++) {
-      const { occupied, slots } = this.rows[depth];
-      if (occupied !== 0) return slots[31 - Math.clz32(occupied & -occupied)];
-    }
-    return this.never;
   }
 }
 

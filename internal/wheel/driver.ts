@@ -79,8 +79,9 @@ export class Driver extends Engine<TimerHandle> {
 
   /** Starts a pending timer's delay again, if there is a short way to. Returns whether so. */
   restart(timer: TimerHandle, ms: number): boolean {
-    const { inBatch, closedBy } = this.rules;
-    if (inBatch || closedBy !== undefined || !isInForce(this.timeline)) return false;
+    if (this.rules.inBatch || this.rules.closedBy !== undefined || !isInForce(this.timeline)) {
+      return false;
+    }
     const tick = this.scale.atOrAfter(this.now() + ms);
     if (tick < timer.tick) return false; // the clock has run backwards
     const emptiedSlot = this.levels.remove(timer);
@@ -135,9 +136,9 @@ export class Driver extends Engine<TimerHandle> {
   /** The alarm has just been set for a new timer. If that failed, this takes the timer back and throws. */
   confirm(timer: TimerHandle): void {
     if (!this.alarm.hasFailed) return;
-    const [fault] = this.alarm.takeFaults();
+    const faults = this.alarm.takeFaults();
     this.remove(timer);
-    throw fault;
+    throw faults[0];
   }
 
   override wakeTick(): number {

@@ -49,12 +49,11 @@ export class Rules {
   #freeBelow = 0;
 
   constructor(settings: Settings) {
-    const { tickMs, linger, onError, snapshot, maxPending } = settings;
     this.settings = settings;
-    this.scale = new TickScale(tickMs);
-    this.linger = linger;
-    this.callbacks = new Callbacks(this.stats, onError);
-    this.#freeBelow = snapshot ? 0 : maxPending;
+    this.scale = new TickScale(settings.tickMs);
+    this.linger = settings.linger;
+    this.callbacks = new Callbacks(this.stats, settings.onError);
+    this.#freeBelow = settings.snapshot ? 0 : settings.maxPending;
     this.#switchDriver();
   }
 

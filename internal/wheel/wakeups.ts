@@ -23,15 +23,15 @@ export class Wakeups {
     const driver = this.#driver;
     if (driver.awake) return false;
     const { rules, stats, alarm } = driver;
-    const { fired } = stats;
-    const { inBatch } = rules;
+    const firedBefore = stats.fired;
+    const wasInBatch = rules.inBatch;
     const faults = alarm.takeFaults();
     rules.inBatch = true;
     const errors = rules.callbacks.collectErrors(() => this.#runBatch());
-    rules.inBatch = inBatch;
+    rules.inBatch = wasInBatch;
     driver.sleep();
     throwAll([...faults, ...errors, ...alarm.takeFaults()]);
-    return stats.fired > fired;
+    return stats.fired > firedBefore;
   }
 
   #runBatch(): void {

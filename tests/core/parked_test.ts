@@ -9,7 +9,7 @@ Deno.test("a parked delay comes up with the shortest of its order of magnitude",
   for (const delay of [5, 99, 100, 999, 1000, 9999, 10_000, 500_000]) lists.add({ delay }, delay);
   lists.moveTo(levels, (delay) => delay);
   while (levels.nextTick() < Infinity) {
-    const entry = levels.advance();
+    const entry = levels.advance(levels.firstSlot());
     if (entry === undefined) {
       levels.cascade(Infinity, () => levels.cursor);
     } else {

@@ -94,6 +94,6 @@ Deno.test("any adds, unlinks and rings fire as a sorted list would", () => {
 Deno.test("a cascade moves no more entries than it may", () => {
   const levels = new Levels();
   for (let i = 0; i < 5; i++) levels.add({}, 1000);
-  levels.advance();
+  levels.advance(levels.firstSlot());
   assert.deepEqual([0, 1, 2].map(() => levels.cascade(3, (entry) => entry.tick)), [3, 2, 0]);
 });
