@@ -14,7 +14,9 @@ export type TimerCallback<T> = (timer: Timer<T>, reason: FireReason) => unknown;
  * import assert from "node:assert/strict";
  *
  * const clock = new FakeClock();
- * using idle = new Wheel({ clock }).after(1000, () => console.log("idle"));
+ * using idle = new Wheel({ clock }).after(1000, (_, reason) => {
+ *   if (reason === "due") console.log("idle"); // a shutdown fires the timer too
+ * });
  * clock.advance(600);
  * idle.reset();
  * assert.equal(idle.deadline, 1600);

@@ -46,7 +46,10 @@ export class Engine<E extends Entry<E>> {
     return this.refed + this.unrefed;
   }
 
-  /** Adds an entry at `now`, to be due at `time`. Returns whether that has set the alarm. */
+  /**
+   * Adds an entry at `now`, to be due at `time`. Returns whether it called the alarm, for an owner
+   * whose alarm may fail.
+   */
   add(entry: E, now: number, time: number, keepAlive: boolean): boolean {
     // On a busy wheel the alarm is nearly always set for sooner, and can stay so.
     const keepsTime = this.alarm.time <= time;
@@ -57,6 +60,7 @@ export class Engine<E extends Entry<E>> {
   /** Like `add`, for a tick. With `keepsTime`, the alarm stays set for the time that it has. */
   link(entry: E, tick: number, keepAlive: boolean, keepsTime: boolean): boolean {
     this.levels.add(entry, tick);
+    // The first entry that keeps the process alive changes the setting, though not its time.
     const isFirst = this.count(keepAlive);
     return (isFirst || !keepsTime) && this.updateAlarm(keepsTime);
   }
@@ -68,8 +72,9 @@ export class Engine<E extends Entry<E>> {
     if (left === 0 || emptiedSlot) this.updateAlarm();
   }
 
-  /** Begins a wake-up, and returns how late it is. What the last one left is late only from then. */
+  /** Begins a wake-up, and returns how late it is. */
   wake(now: number): number {
+    // Entries that did not fit in the last batch count as due when that batch began.
     const lateMs = now - Math.max(this.scale.timeOf(this.wakeTick()), this.lastWakeup);
     this.awake = true;
     this.lastWakeup = now;
@@ -158,7 +163,10 @@ export class Engine<E extends Entry<E>> {
     return this.size > 0 ? this.scale.timeOf(this.wakeTick()) : NaN;
   }
 
-  /** The tick at which an entry is due. It may be later than where the entry was filed. */
+  /**
+   * The tick at which an entry is due. A subclass may put an entry off without moving it, by giving a
+   * later tick here. The entry is then filed again when its old tick comes.
+   */
   protected tickOf(entry: E): number {
     return entry.tick;
   }

@@ -12,6 +12,9 @@
 //
 // So all entries of one tick share a slot, in the order in which they came, and the first occupied
 // slot of the lowest occupied level holds the earliest tick.
+//
+// An owner may also keep entries that have no tick yet in lists of its own, which are slots of no
+// level. `remove` works there too, and `addAll` files a whole list at once.
 
 const SLOT_BITS = 5;
 const SLOTS_PER_LEVEL = 1 << SLOT_BITS;
@@ -184,6 +187,7 @@ export class Levels<E extends Entry<E>> {
 
   /** The slot for a tick that differs from the cursor in no word above the one at `depth`. */
   #slotIn(digits: number, cursor: number, depth: number): Slot<E> {
+    // The highest bit that differs gives the level. With none, `| 1` makes that level 0.
     const digit = ((31 - Math.clz32((digits ^ cursor) | 1)) / SLOT_BITS) | 0;
     while (this.rows.length <= depth + digit) this.rows.push(new Level());
     const level = this.rows[depth + digit];

@@ -26,7 +26,8 @@ export class TickScale {
 
   /** The first tick at or after `time`. */
   atOrAfter(time: number): number {
-    // The product is only an estimate, so `timeOf` has the last word.
+    // The product has a rounding error, which below 2^40 is less than a thousandth of a tick. Closer
+    // than that to a tick's edge, `timeOf` has the last word.
     const estimate = time * this.#ticksPerMs;
     const tick = Math.ceil(estimate);
     const margin = tick - estimate;
