@@ -152,7 +152,8 @@ export class Wheel implements Disposable {
 
   /**
    * Calls `callback` once, when the wall clock has reached `date`. If the wall clock jumps past the
-   * date, the call comes within a minute, since the wheel looks at that clock every 30 s. It throws as {@linkcode Wheel.after} does.
+   * date, the call comes within a minute, since the wheel looks at that clock every 30 s. It throws
+   * as {@linkcode Wheel.after} does.
    *
    * @example
    * ```ts

@@ -42,8 +42,8 @@ export class WallWatch<T> {
   }
 
   /**
-   * Begins a wake-up while some date waits. After a jump forward, it returns each waiter with its new time, in order of
-   * date.
+   * Begins a wake-up while some date waits. After a jump forward, it returns each waiter with its
+   * new time, in order of date.
    */
   look(now: number, tickStart: number): [waiter: T, time: number][] {
     this.#wallAtLook = this.#read(now);

@@ -96,8 +96,10 @@ const PRELUDE = `
 /** Runs a script with the core and `heapUsed()` in scope. */
 export function runScript(script, ...more) {
   // The one variable is how code under mutation testing learns which mutant it is.
-  const flags = ["--allow-env=__STRYKER_ACTIVE_MUTANT__", "--v8-flags=--expose-gc"];
-  return spawnDeno(["run", ...flags, ...more, "-"], { script: PRELUDE + script }).exited;
+  // Deno 2.5 refuses a second `--allow-env`.
+  const env = more.includes("--allow-env") ? [] : ["--allow-env=__STRYKER_ACTIVE_MUTANT__"];
+  const args = ["run", ...env, "--v8-flags=--expose-gc", ...more, "-"];
+  return spawnDeno(args, { script: PRELUDE + script }).exited;
 }
 
 /** Runs a script that must succeed in silence but for its standard output, and gives that. */

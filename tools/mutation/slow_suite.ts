@@ -1,6 +1,7 @@
 // The tests for a mutant that has passed the quick suite, with the slowest last.
 
 import "../../tests/core/other_fakes_test.ts";
+import "../../tests/core/many_fake_timers_test.ts";
 import "../../tests/core/coarse_test.ts";
 import "../../tests/core/late_timers_test.ts";
 import "../../tests/async/stall_test.ts";
