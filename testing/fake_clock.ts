@@ -60,7 +60,7 @@ export interface PendingTimer {
   stack: string;
 }
 
-/** @internal A clock with its private parts, for an install or a search. */
+/** A clock with its private parts, for an install or a search. */
 export interface Insides {
   clock: FakeClock;
   loop: FakeLoop;
