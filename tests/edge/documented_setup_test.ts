@@ -142,8 +142,9 @@ sideBySide("the documented set-up", {
   "exits within 5 s of SIGINT and loses no task": () => exitsInTimeAndLosesNoTask(["run"], setUp),
   "does the same under deno serve": () => exitsInTimeAndLosesNoTask(["serve"], forDenoServe),
 
-  async "does the same with OpenTelemetry on, and a collector that takes 400 ms"() {
-    await using slow = collector(400);
+  async "does the same with OpenTelemetry on, and a slow collector"() {
+    // Deno 2.3 waits for exports twice: at SIGINT, and at the exit.
+    await using slow = collector(Deno.version.deno.startsWith("2.3.") ? 200 : 400);
     await exitsInTimeAndLosesNoTask(RUN_TRACED, setUp, slow.env);
   },
 
