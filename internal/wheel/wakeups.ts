@@ -54,8 +54,10 @@ export class Wakeups {
     this.#heldBack = false;
     driver.batch(driver.rules.settings.maxBatch, (timer) => {
       const callback: MaybeTimeout = callbackOf(timer);
-      this.#heldBack = callback[TIMEOUT]?.(timer.deadline, since, alarm) ?? false;
-      if (this.#heldBack) return false;
+      if (callback[TIMEOUT]?.(timer.deadline, since, alarm)) {
+        this.#heldBack = true;
+        return false;
+      }
       if (typeof timer.plan === "object") {
         reach(driver, timer, timer.plan);
       } else {
