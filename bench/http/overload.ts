@@ -1,12 +1,11 @@
-// How late the 504s of an overloaded server are. Some requests block the loop and are answered, so that
-// the load lasts however late the others are. Those others never end.
+// How late the 504s of an overloaded server are. Each request blocks the loop, and then hangs under a
+// deadline. wrk is not kept waiting for the 504, or it would ease the load as the deadlines fall behind.
 
 import type * as Core from "@tickwheel/tickwheel";
 import type * as Edge from "@tickwheel/tickwheel/edge";
 import { block, percentile } from "../support/measure.ts";
 
-const BUSY_CONNECTIONS = 50;
-const HUNG_CONNECTIONS = 200;
+const CONNECTIONS = 50;
 const BLOCK_MS = 1;
 const DEADLINE_MS = 100;
 
@@ -31,24 +30,17 @@ async function handlerWith(deadline: Deadline): Promise<(request: Request) => Pr
 
 /** By how many milliseconds the answers miss their deadline, as the server sees it. */
 export async function lateness(deadline: Deadline): Promise<{ p50: number; p99: number }> {
-  const handler = await handlerWith(deadline), late: number[] = [];
+  const handler = await handlerWith(deadline), answers: Promise<number>[] = [];
   const options = { hostname: "127.0.0.1", port: 0, onListen(): void {} };
-  const { addr } = Deno.serve(options, async (request) => {
-    if (request.url.endsWith("/busy")) {
-      block(BLOCK_MS);
-      return new Response("ok");
-    }
+  const { addr } = Deno.serve(options, (request) => {
+    block(BLOCK_MS);
     const due = performance.now() + DEADLINE_MS;
-    const response = await handler(request);
-    late.push(performance.now() - due);
-    return response;
+    answers.push(handler(request).then(() => performance.now() - due));
+    return new Response("ok");
   });
-  const load = (path: string, connections: number): Promise<unknown> => {
-    const url = `http://127.0.0.1:${addr.port}${path}`;
-    const args = ["-t1", `-c${connections}`, "-d5s", "--timeout=10s", url];
-    return new Deno.Command("wrk", { args }).output();
-  };
-  await Promise.all([load("/busy", BUSY_CONNECTIONS), load("/hung", HUNG_CONNECTIONS)]);
-  if (late.length === 0) throw new Error("No request was answered");
+  const args = ["-t1", `-c${CONNECTIONS}`, "-d5s", `http://127.0.0.1:${addr.port}/`];
+  await new Deno.Command("wrk", { args }).output();
+  if (answers.length === 0) throw new Error("No request arrived");
+  const late = await Promise.all(answers);
   return { p50: percentile(late, 50), p99: percentile(late, 99) };
 }
