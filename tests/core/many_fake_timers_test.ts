@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
-import { outputOf } from "../support/process.ts";
+import { LOCKED, outputOf } from "../support/process.ts";
 import { HOUR, throwing } from "../support/setup.ts";
 
 for (const more of [[], ["performance"]]) {
@@ -66,7 +66,7 @@ Deno.test("under sinon, a pending timer takes under 4 KB", async () => {
     for (let i = 0; i < 5000; i++) wheel.after(60_000 + i, () => {});
     console.log((heapUsed() - before) / 5000, wheel.size);`,
     "--allow-env",
-    "--lock=deno.lock",
+    ...LOCKED,
   );
   assert.ok(parseFloat(output) < 4000, output);
 });

@@ -12,8 +12,11 @@ export function denoIsAtLeast(version) {
 /** Whether this Deno panics when a cancelled HTTP/2 request is answered, on a bare server too. */
 export const CRASHES_ON_HTTP2_CANCEL = denoIsAtLeast("2.8.3") && !denoIsAtLeast("2.9.3");
 
-/** The flags for a process that imports a package. Deno 2.2 cannot read the lock file. */
-export const LOCKED = denoIsAtLeast("2.3.0") ? ["--lock=deno.lock"] : [];
+/**
+ * The flags for a process that imports a package. `--quiet` keeps downloads out of its standard
+ * error. Deno 2.2 cannot read the lock file.
+ */
+export const LOCKED = ["--quiet", ...denoIsAtLeast("2.3.0") ? ["--lock=deno.lock"] : []];
 
 /** The ways to run a server: the words for a test's name, and the flags. */
 export const SERVER_MODES = [["", []]];
