@@ -60,8 +60,9 @@ export interface WithTimeoutOptions {
   watchAfterMs?: number;
 }
 
-// `Context` is there for stubs. TypeScript ignores a type parameter when it compares overloads, so a
-// stub of this function may give its handler a plain `HandlerContext`. `Parameters` sees the last one.
+// `Kind` is there for stubs. A call leaves it at "live", and its handler gets a `RequestContext`. In a
+// stub of this function it is any string, so the stub may give its handler a plain `HandlerContext`.
+// So may a test that takes the handler's type from `Parameters`, which sees the last overload.
 
 /**
  * Gives each request a deadline and exactly one response. The deadline covers the time until the
@@ -73,7 +74,7 @@ export interface WithTimeoutOptions {
  *
  * @typeParam Info The type of the server's second argument, such as `Deno.ServeHandlerInfo`. If you
  * leave it out and the server does not give it, `info` is not type-checked.
- * @typeParam Context Leave it out.
+ * @typeParam Kind Leave it out.
  * @throws {TypeError | RangeError} If an argument is not valid. The returned function rejects with
  * what the handler, `ms` or `onTimeout` throws.
  *
@@ -89,11 +90,11 @@ export interface WithTimeoutOptions {
 export function withTimeout<
   // deno-lint-ignore no-explicit-any
   Info = any,
-  Context extends HandlerContext<Info> = RequestContext<Info>,
+  Kind extends string = "live",
 >(
   handler: (
     request: Request,
-    context: HandlerContext<Info> & NoInfer<Context>,
+    context: { live: RequestContext<Info>; [stub: string]: HandlerContext<Info> }[Kind],
   ) => Response | Promise<Response>,
   options: WithTimeoutOptions,
 ): (request: Request, info?: Info) => Promise<Response>;
@@ -101,7 +102,7 @@ export function withTimeout<
 export function withTimeout<
   // deno-lint-ignore no-explicit-any
   Info = any,
-  Context extends HandlerContext<Info> = RequestContext<Info>,
+  Kind extends string = "live",
 >(
   handler: (request: Request, context: HandlerContext<Info>) => Response | Promise<Response>,
   options: WithTimeoutOptions,

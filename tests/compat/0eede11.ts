@@ -45,7 +45,9 @@ handler(some<Request>(), { signal, info: some<Info>(), reset: () => true });
 const byHand = { signal, info: some<Info>(), reset: () => true };
 some<Parameters<typeof edge.withTimeout<Info>>[0]>()(some<Request>(), byHand);
 is<typeof edge.withTimeout>((_handler) => (_request) => Promise.resolve(new Response()));
-// A stub that calls the handler with such a context has to name the handler's type.
+is<typeof edge.withTimeout>((handler) => (request, info) =>
+  Promise.resolve(handler(request, { ...byHand, info: info! }))
+);
 type Handler<I> = (
   request: Request,
   context: edge.HandlerContext<I>,
