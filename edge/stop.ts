@@ -239,11 +239,13 @@ export class Stop implements WorkWatcher {
     });
   }
 
-  /** Resolves when there is no such work. Work that ends may start more, some microtasks later. */
+  /** Resolves when there is no such work. A flush, or work that ends, may start more in microtasks. */
   async #untilNone(isAwaited: (work: Work) => boolean): Promise<void> {
-    for (let work; (work = this.#work().filter(isAwaited)).length > 0;) {
-      await this.#untilEnded(work);
+    while (true) {
       await new Promise<void>((resolve) => afterMicrotasks(resolve));
+      const work = this.#work().filter(isAwaited);
+      if (work.length === 0) return;
+      await this.#untilEnded(work);
     }
   }
 

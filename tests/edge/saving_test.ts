@@ -101,6 +101,32 @@ test("a flushed save does not overtake the one that is running, nor wait for oth
   assert.deepEqual(await stop(), ["old@300", "new@310", "other@1000", "finished@1000"]);
 });
 
+test("a slow save has the wheel open, though an earlier save has come and gone", async () => {
+  const { clock, wheel, guardedWrite, stop } = service();
+  const save = debounce(guardedWrite, 10, { wheel });
+  save("old", 20);
+  await clock.advanceAsync(100);
+  save("new", 700);
+  assert.deepEqual(await stop(), ["old@30", "new@800", "finished@800"]);
+});
+
+test("work that begins some microtasks after the server's end has the wheel open", async () => {
+  const STARTS = [
+    (wheel, save) => waitUntil(save(), { wheel }),
+    (wheel, save) => debounce(save, HOUR, { wheel })(),
+  ];
+  for (const start of STARTS) {
+    const { wheel, write, guardedWrite, stop } = service();
+    const drained = write("server", 30);
+    drained.then(async () => {
+      for (let hop = 0; hop < 100; hop++) await null;
+      start(wheel, () => guardedWrite("saved", 700));
+    });
+    const log = await stop({ server: { shutdown: () => drained } });
+    assert.deepEqual(log, ["server@30", "saved@730", "finished@730"]);
+  }
+});
+
 test("a save has the wheel open for a moment, though the server has used up the grace", async () => {
   const { wheel, note, guardedWrite, stop } = service();
   debounce(guardedWrite, HOUR, { wheel })("saved", 200);

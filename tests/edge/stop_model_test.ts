@@ -12,6 +12,8 @@ import { HOUR, never, noop, setup } from "../support/setup.ts";
 import { captureErrorLog, captureWarnings } from "./error_log.ts";
 
 const KINDS = ["request", "task", "debounced call", "timer callback", "waitUntil promise"];
+/** The kinds that may use the wheel for as long as the grace lasts. */
+const SAVES = ["debounced call", "waitUntil promise"];
 const STOP_AT = 100;
 
 /** Work that takes `ms`, starts `more`, and then ends in some way. `variant` is the kind's to use. */
@@ -46,15 +48,18 @@ async function check({ pieces, coarse, hasOnError, hasTasks, serverMs, graceMs, 
   const tasks = hasTasks ? new TaskScheduler({ wheel, onError, logLevel: "off" }) : undefined;
   const controller = new AbortController();
   const open = new Set();
-  let isOver = false, lastActive = 0;
+  let isOver = false, lastActive = 0, outlivedWheel = false, closedAt;
+  wheel.onShutdown(() => closedAt = clock.now());
 
   /** Opens the books for a piece, and gives the function that does its work. */
   function enter(spec) {
     const entry = { kind: spec.kind };
     open.add(entry);
     return async () => {
+      const wasOpen = !wheel.closed;
       await (spec.ending === "hangs" ? never() : sleep(spec.ms));
       if (isOver) return;
+      if (wasOpen && wheel.closed && SAVES.includes(spec.kind)) outlivedWheel = true;
       spec.more.forEach(start);
       open.delete(entry);
       lastActive = clock.now();
@@ -85,7 +90,14 @@ async function check({ pieces, coarse, hasOnError, hasTasks, serverMs, graceMs, 
       // A task that is not yet due is handed back, and so is outside the rule.
       if (tasks?.state === "ready") tasks.after(0, () => enter(spec)());
     },
-    "debounced call": (spec) => debounce(enter(spec), spec.variant ? 20 : HOUR, { wheel })(),
+    "debounced call"(spec) {
+      const save = debounce((work) => work(), spec.variant ? 20 : HOUR, { wheel });
+      if (spec.ms % 2 === 1 && !wheel.closed) {
+        save(async () => {}); // an earlier save, as a live service has made
+        save.flush();
+      }
+      save(enter(spec));
+    },
     "timer callback"(spec) {
       // A stop knows of the callbacks that fire once it has begun, up to its shutdown of the wheel.
       if (!wheel.closed) wheel.after(spec.variant ? STOP_AT + 20 : HOUR, enter(spec));
@@ -122,6 +134,9 @@ async function check({ pieces, coarse, hasOnError, hasTasks, serverMs, graceMs, 
 
   const graceEnd = STOP_AT + delayMs + graceMs;
   assert.ok(endedAt <= graceEnd + 510, `it ended at ${endedAt}`);
+  if (outlivedWheel) {
+    assert.ok(closedAt >= graceEnd, `the wheel closed under a save at ${closedAt}`);
+  }
   if (others(counted).length > 0) assert.ok(endedAt >= graceEnd + 500, "it gave up early");
   if (counted.length === 0 && serverMs === 0) {
     assert.equal(endedAt, Math.max(lastActive, STOP_AT + delayMs), "it was not prompt");
