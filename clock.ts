@@ -10,7 +10,7 @@ export interface Clock {
   createAlarm(ring: () => boolean): Alarm;
 }
 
-/** Rings once for each setting, never from inside `set`. It may ring early, late or twice. */
+/** Rings at least once for each setting, and never from inside `set`. It may ring early or late. */
 export interface Alarm {
   /**
    * Replaces the last setting.

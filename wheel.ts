@@ -30,7 +30,7 @@ export let rulesOf: (wheel: Wheel) => Rules;
 
 /**
  * Any number of timers on one host timer. A timer never fires early. Timers fire in order of tick,
- * and within a tick in the order in which they were scheduled.
+ * and within a tick in the order in which they were scheduled, unless the wheel is `coarse`.
  *
  * @example
  * ```ts
@@ -119,10 +119,10 @@ export class Wheel implements Disposable {
   }
 
   /**
-   * Calls `callback` once, on the first tick at or after `ms` from now.
+   * Calls `callback` once, on the first tick at or after `ms` from now. `ms` is any number up to
+   * `Infinity`, and a negative one is 0. `data` becomes `timer.data`, so that the callback need not
+   * be a closure. It throws for a bad argument, and on a wheel that is full or has been cancelled.
    *
-   * @param ms Any number up to `Infinity`. A negative delay is 0.
-   * @param data Becomes `timer.data`, so that the callback need not be a closure.
    * @throws {TypeError | RangeError} If an argument is not valid, or `ms` is over `maxDelayMs`.
    * @throws {WheelFullError} If `maxPending` timers are pending.
    * @throws {WheelClosedError} After a cancelling shutdown.
@@ -133,9 +133,9 @@ export class Wheel implements Disposable {
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
   /**
-   * The same, with `data` left out.
+   * The same, for a callback whose type needs `data` in a call that gives none.
    *
-   * @deprecated The callback's type needs `data`, so pass it.
+   * @deprecated Pass the `data` that the callback needs.
    */
   after<T = undefined>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T>;
   after<T>(ms: number, callback: TimerCallback<T>, data?: T): Timer<T> {
@@ -168,9 +168,9 @@ export class Wheel implements Disposable {
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
   /**
-   * The same, with `data` left out.
+   * The same, for a callback whose type needs `data` in a call that gives none.
    *
-   * @deprecated The callback's type needs `data`, so pass it.
+   * @deprecated Pass the `data` that the callback needs.
    */
   at<T = undefined>(date: Date, callback: TimerCallback<T>, data?: T): Timer<T>;
   at<T>(date: Instant, callback: TimerCallback<T>, data?: T): Timer<T> {
@@ -189,9 +189,9 @@ export class Wheel implements Disposable {
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
   /**
-   * The same, with `data` left out.
+   * The same, for a callback whose type needs `data` in a call that gives none.
    *
-   * @deprecated The callback's type needs `data`, so pass it.
+   * @deprecated Pass the `data` that the callback needs.
    */
   timer<T = undefined>(callback: TimerCallback<T>, data?: T): Timer<T>;
   timer<T>(callback: TimerCallback<T>, data?: T): Timer<T> {
@@ -217,9 +217,9 @@ export class Wheel implements Disposable {
   /** Calls `callback` every `ms`, with no `data`. */
   every(ms: number, callback: TimerCallback<undefined>, options?: EveryOptions): Timer;
   /**
-   * The same, with `data` left out.
+   * The same, for a callback whose type needs `data` in a call that gives none.
    *
-   * @deprecated The callback's type needs `data`, so pass it.
+   * @deprecated Pass the `data` that the callback needs.
    */
   every<T = undefined>(ms: number, callback: TimerCallback<T>, options?: EveryOptions<T>): Timer<T>;
   every<T>(ms: number, callback: TimerCallback<T>, options: EveryOptions<T> = {}): Timer<T> {
@@ -240,13 +240,13 @@ export class Wheel implements Disposable {
   /**
    * Calls `callback` at each date that `next` gives. It throws as {@linkcode Wheel.after} does.
    *
+   * `next` first gets the present time. After each callback it gets the date that fired, and must
+   * return a later one, or `null` or `undefined` to end the timer. If it throws or breaks that rule,
+   * the timer ends and the error is handled as a callback's is. `undefined` as the very first result
+   * is a `TypeError`.
+   *
    * Dates that were missed in a stall fire once in all. The wheel asks `next` for the first 50 of them
    * one by one, which keeps a rhythm such as "a day after the last". Then it gives the present time.
-   *
-   * @param next First gets the present time. After each callback it gets the date that fired, and
-   * must return a later one, or `null` or `undefined` to end the timer. If it throws or breaks that
-   * rule, the timer ends and the error is handled as a callback's is. `undefined` as the very first
-   * result is a `TypeError`.
    *
    * @example On the hour
    * ```ts
@@ -264,7 +264,7 @@ export class Wheel implements Disposable {
     callback: TimerCallback<T>,
     ...data: [data: T] | (undefined extends T ? [] : never)
   ): Timer<T>;
-  /** Calls `callback` at each date that `next` gives, with no `data`. */
+  /** The first overload again, since `Parameters` sees only the last. */
   schedule(next: (previous: Date) => Date | null, callback: TimerCallback<undefined>): Timer;
   schedule<T>(next: NextDate, callback: TimerCallback<T>, data?: T): Timer<T> {
     const timer = this.#create(callback, data);

@@ -1,4 +1,4 @@
-/** What wakes an engine. It rings once for each setting, and may be early, late or ring twice. */
+/** What wakes an engine. It rings at least once for each setting, and may be early or late. */
 export interface Settable {
   set(time: number, keepAlive: boolean): void;
   clear(): void;

@@ -47,11 +47,11 @@ export class Engine<E extends Entry<E>> {
   }
 
   /**
-   * Adds an entry at `now`, to be due at `time`. Returns whether it called the alarm, for an owner
-   * whose alarm may fail.
+   * Adds an entry at `now`, to be due at `time`. Returns whether it may have set the alarm, for
+   * an owner whose alarm can fail.
    */
   add(entry: E, now: number, time: number, keepAlive: boolean): boolean {
-    // On a busy wheel the alarm is nearly always set for sooner, and can stay so.
+    // On a busy wheel the alarm is nearly always set for sooner, which spares a search of the levels.
     const keepsTime = this.alarm.time <= time;
     if (!keepsTime || this.size === 0) this.forgetEarlierTimes(now);
     return this.link(entry, this.dueTick(now, time), keepAlive, keepsTime);
@@ -137,7 +137,7 @@ export class Engine<E extends Entry<E>> {
     return true;
   }
 
-  /** The first tick at which there may be work. */
+  /** The first tick at which there may be work. A subclass may have work of its own. */
   wakeTick(): number {
     return this.levels.nextTick();
   }
@@ -154,6 +154,7 @@ export class Engine<E extends Entry<E>> {
     this.levels.restart(this.scale.containing(now));
   }
 
+  /** A subclass may count the batches of other engines too. */
   protected isInBatch(): boolean {
     return this.awake;
   }

@@ -84,7 +84,10 @@ export class Levels<E extends Entry<E>> {
     link(entry, slot.previous!, slot);
   }
 
-  /** Moves a list that is not empty into the slot for `tick`. None of it may be due sooner. */
+  /**
+   * Moves a list that is not empty into the slot for `tick`. None of it may be due sooner. The list's
+   * head is left with stale links, so the caller must drop it.
+   */
   addAll(list: Slot<E>, tick: number): void {
     const slot = this.#occupy(Math.max(tick, this.cursor));
     const first = list.next!;

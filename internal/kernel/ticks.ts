@@ -32,14 +32,14 @@ export class TickScale {
     const tick = Math.ceil(estimate);
     const margin = tick - estimate;
     return margin > 0.001 && margin < 0.999 && Math.abs(tick) < 2 ** 40
-      ? tick + 0
+      ? tick + 0 // turns -0 into 0
       : this.#settle(tick, time);
   }
 
   #settle(tick: number, time: number): number {
     if (this.timeOf(tick - 1) >= time) tick--;
     while (this.timeOf(tick) < time) tick = successor(tick);
-    return tick + 0; // turns -0 into 0
+    return tick + 0;
   }
 
   /** The first tick after `time`. */

@@ -118,7 +118,10 @@ export class CoarseDriver extends Driver {
     if (this.rules.linger && lastWakeup <= now) this.lastWakeup = lastWakeup;
   }
 
-  /** Whether the next delay starts from a reading of the clock, as on an exact wheel. */
+  /**
+   * Whether the next delay starts from a reading of the clock, as on an exact wheel. Once a group is
+   * open, all timers join that group, since its wake-up is coming anyway.
+   */
   #readsClock(): boolean {
     return (this.size < FEW_TIMERS && this.rules.linger) || this.#readingsLeft-- > 0;
   }

@@ -34,8 +34,8 @@ export interface SimulateOptions {
    */
   clockFaults?: readonly ("early" | "creep" | "jump")[];
   /**
-   * From a failure's message. The test then runs once, with just that failure's faults, whatever the
-   * four options above say. Later releases read it too.
+   * From a failure's message. The test then runs once, with just that failure's faults, whatever
+   * `runs`, `seed`, `maxSlowdown` and `clockFaults` say. Later releases read it too.
    */
   replay?: string;
   /** Which time functions are faked, as for {@linkcode FakeClock.install}. Default: `"all"`. */
