@@ -4,7 +4,7 @@ import { checkDelay, checkFunction, isThenable, refuse } from "../internal/helpe
 import type { Timer } from "../mod.ts";
 import { Countdown, type Ending } from "./countdown.ts";
 import type { WaitOptions } from "./options.ts";
-import { addWork, removeWork, trackCall, type WaitingCall, workOn } from "./work.ts";
+import { addWork, removeWork, trackCall, trackWork, type WaitingCall, workOn } from "./work.ts";
 
 /**
  * On a closed wheel a call takes no turn of the event loop, so an ordinary loop makes many in one.
@@ -145,8 +145,10 @@ export function debounce<T extends unknown[]>(
   function call(args: T): void {
     const result: unknown = fn.apply(debounced, args);
     if (!isThenable(result)) return;
-    lastCall = wheel.onError ? Promise.resolve(result).catch(report) : Promise.resolve(result);
-    trackCall(work, lastCall);
+    lastCall = Promise.resolve(result);
+    if (!wheel.onError) return trackCall(work, lastCall);
+    lastCall = lastCall.catch(report);
+    trackWork(work, "debounced call", lastCall);
   }
 
   function report(error: unknown): void {

@@ -85,7 +85,8 @@ if (import.meta.main) {
   const upstream: Upstream = (init) => fetch(Deno.env.get("UPSTREAM")!, init);
   const { snapshot } = AsyncLocalStorage;
   const wheel = new Wheel({ tickMs: 5, coarse: true, linger: true, snapshot });
-  // The stop comes first, since the app needs its signal. It asks for the server only when it begins.
+  // The stop comes first, since the app needs its signal. It asks for the server only when it begins,
+  // so await nothing between here and `Deno.serve`.
   const shutdown = shutdownOnSignal({
     wheel,
     server: { shutdown: () => server.shutdown() },

@@ -32,7 +32,7 @@ const ALARM_FRAMES = 20;
 const DEFAULT_DATE = "2025-01-01T00:00Z";
 
 const NEVER_SETTLED = ". The body of run() never settled, so look also at what it waits for: " +
-  "these timers may only hide a deadlock";
+  "these timers may only hide a deadlock. A deadline around the body shows that sooner";
 
 /** Options for {@linkcode FakeClock}. */
 export interface FakeClockOptions {

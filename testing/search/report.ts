@@ -148,11 +148,14 @@ function tableOfEvents({ events, start }: Failure): Table {
   return { title: "The order of events", earlier: events[0]?.index ?? 0, rows };
 }
 
+/** A frame's name, file and line: `at name (file:1:2)`, `at file:1:2` or `name@file:1:2`. */
+const FRAME = /^(?:at (?:async )?)?(?:(.*?)(?: \((?=.*\)$)|@(?=\w+:)))?(.*?):(\d+):\d+\)?$/;
+
 /** The innermost lines, each once. Of two frames on one line, the outer has the name. */
 function sourcesOf(origin: Origin): SourceLine[] {
   const sources = new Map<string, SourceLine>();
   for (const frame of tellingFramesOf(origin)) {
-    const match = frame.match(/^(?:at (?:async )?)?(?:(.*?)(?: \(|@(?=\w+:)))?(.*?):(\d+):\d+\)?$/);
+    const match = frame.match(FRAME);
     if (!match) continue;
     const [, name, file, line] = match;
     const key = `${file}:${line}`;

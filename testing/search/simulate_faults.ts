@@ -72,6 +72,8 @@ export class SimulatedHost {
     this.#chooser = chooser;
     this.#maxSlowdown = maxSlowdown;
     this.#survey = survey;
+    // Or a zero delay after real work would take 0 or 1 ms, by how soon that work had ended.
+    run.loop.advancing = true;
     run.loop.numberSetting = (alarm) => this.#number(alarm);
     run.loop.deliver = (alarm) => this.#deliver(alarm);
     if (chooser.creeps) run.loop.onReading = () => this.#beforeReading();

@@ -9,6 +9,7 @@ import { Wheel } from "@tickwheel/tickwheel";
 import { debounce, delay, timeoutSignal } from "@tickwheel/tickwheel/async";
 import { shutdownOnSignal, waitUntil, withTimeout } from "@tickwheel/tickwheel/edge";
 import { TaskScheduler } from "@tickwheel/tickwheel/tasks";
+import { allWork, workOn } from "../../async/work.ts";
 import { LOOPBACK } from "../support/http.ts";
 import { outputOf } from "../support/process.ts";
 import { follow, HOUR, never, noop, setup, spyController, throwing } from "../support/setup.ts";
@@ -417,6 +418,15 @@ Deno.test("work that has ended is not kept, and only a debounced call's rejectio
     await turn();
     console.log("kept", heapUsed() - before > 1e6);`);
   assert.equal(output, "logged waitUntil\nunhandled debounce\nkept false");
+});
+
+test("on a wheel with onError, a call is unlisted as it ends, with no collection", async () => {
+  const { clock, wheel, write } = service({ onError: noop });
+  debounce(write, 10, { wheel })("saved", 10);
+  for (const listed of [1, 0]) {
+    await clock.advanceAsync(15);
+    assert.equal(allWork(workOn(wheel)).length, listed);
+  }
 });
 
 test("a compressed response that is passed on during a stop arrives whole", async () => {

@@ -214,8 +214,8 @@ Deno.test("simulate finds and shrinks a race that comes after hundreds of other 
   assert.match(error.message, / 1 fault: /);
 });
 
-Deno.test("the kit knows its own frames in a folder with a space or an accent", async () => {
-  const parent = await Deno.makeTempDir(), folder = `${parent}/José's projects`;
+Deno.test("the kit knows its own frames in a folder with a space, an accent or brackets", async () => {
+  const parent = await Deno.makeTempDir(), folder = `${parent}/José's projects (1)`;
   try {
     const args = ["-c", 'mkdir "$0" && cp -r *.ts internal async testing "$0"', folder];
     await new Deno.Command("sh", { args, cwd: ROOT }).output();
@@ -226,7 +226,8 @@ Deno.test("the kit knows its own frames in a folder with a space or an accent", 
       import { delay } from "./async/mod.ts";
       import { simulate } from "./testing/mod.ts";
       await simulate(async function test() {
-        if (await Promise.race([delay(20_000), sleep(30_000, "late")])) throw new Error("lost");
+        const slow = (() => delay(20_000))();
+        if (await Promise.race([slow, sleep(30_000, "late")])) throw new Error("lost");
       }).catch(({ message }) => console.log(message));`,
     );
     const { stdout, stderr } = await spawnDeno(["run", "-A", `${folder}/app.ts`]).exited;

@@ -225,3 +225,15 @@ Deno.test("bad options are refused by name", async () => {
     }
   }
 });
+
+Deno.test("a zero delay takes 1 ms, however soon the real work before it ends", async () => {
+  const WORKS = [async () => {}, () => crypto.subtle.digest("SHA-256", new Uint8Array(9))];
+  for (const work of WORKS) {
+    const dueIn = async (clock) => {
+      await work();
+      const sleeping = sleep(0), [{ time }] = clock.pending();
+      return sleeping.then(() => time - 1000);
+    };
+    assert.deepEqual(await outcomes(dueIn), [1]);
+  }
+});
