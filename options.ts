@@ -82,7 +82,10 @@ export interface WheelStats {
   wakeups: number;
   /** The whole ticks by which wake-ups came late, added up. */
   droppedTicks: number;
-  /** How late the last wake-up was, with the wait of any timeout that it held back. */
+  /**
+   * How late the last wake-up was, with the wait of any timeout that it held back. A timer that did
+   * not fit in a batch counts as due when that batch began.
+   */
   lagMs: number;
   /** The greatest `lagMs` so far. */
   maxLagMs: number;

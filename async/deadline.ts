@@ -61,15 +61,16 @@ function enter<T>(promise: Promise<T>, race: Race<T>): void {
 }
 
 /**
- * It waits for a microtask, so that a promise which settled just before still wins. An error that is
- * made there also gets the stack of the functions that await the deadline.
+ * It waits for a microtask, so that a promise which settled just before still wins. The error is made
+ * in the next, which gives it the stack of the functions that await the deadline or have returned it.
  */
 function giveUp<T>(ending: Ending, countdown: Countdown<Race<T>>): void {
   const race = countdown.data;
-  Promise.resolve().then((): never => {
-    finish(race);
-    throw countdown.reasonFor(ending);
-  }).then(race.resolve, race.reject);
+  const { resolve, reject } = race;
+  Promise.resolve()
+    .then(() => finish(race))
+    .then(() => reject!(countdown.reasonFor(ending)) as never)
+    .then(resolve); // too late to resolve anything, but V8 follows it to find that stack
 }
 
 function finish<T>(race: Race<T>): void {

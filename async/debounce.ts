@@ -145,10 +145,11 @@ export function debounce<T extends unknown[]>(
   function call(args: T): void {
     const result: unknown = fn.apply(debounced, args);
     if (!isThenable(result)) return;
-    lastCall = Promise.resolve(result);
-    if (!wheel.onError) return trackCall(work, lastCall);
-    lastCall = lastCall.catch(report);
-    trackWork(work, "debounced call", lastCall);
+    lastCall = wheel.onError ? Promise.resolve(result).catch(report) : Promise.resolve(result);
+    // The program cannot have handled the promise of our `catch`, or that of an async function.
+    const isOnlyOurs = wheel.onError || fn.constructor?.name === "AsyncFunction";
+    if (isOnlyOurs) trackWork(work, "debounced call", lastCall);
+    else trackCall(work, lastCall);
   }
 
   function report(error: unknown): void {

@@ -102,8 +102,8 @@ export function allWork(list: WorkList): Work[] {
 let collectedCalls: FinalizationRegistry<{ list: WorkList; call: UnwatchedCall }> | undefined;
 
 /**
- * Lists a debounced call. Until a stop begins its promise gets no handler, since only the runtime
- * can tell whether the program handles a rejection itself.
+ * Lists a debounced call whose promise the program may hold too. Until a stop begins that promise
+ * gets no handler, since only the runtime can tell whether the program handles a rejection itself.
  */
 export function trackCall(list: WorkList, promise: Promise<unknown>): void {
   if (list.stops.length > 0 || typeof WeakRef === "undefined") {

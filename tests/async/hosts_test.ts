@@ -106,3 +106,14 @@ Deno.test("each entry point takes a wheel from another copy of the package", asy
     await Deno.remove(copy, { recursive: true });
   }
 });
+
+Deno.test("on a closed wheel, the stack of a deadline that is returned names who awaited it", async () => {
+  const { wheel } = setup();
+  wheel.shutdown();
+  // deno-lint-ignore require-await -- the promise is passed on, which takes a microtask
+  const load = async () => deadline(new Promise(() => {}), 10, { wheel });
+  async function showInvoice() {
+    await load();
+  }
+  await assert.rejects(showInvoice(), { name: "WheelClosedError", stack: /showInvoice/ });
+});

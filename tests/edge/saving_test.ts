@@ -401,15 +401,17 @@ Deno.test("work that has ended is not kept, and only a debounced call's rejectio
     console.error = (error) => console.log("logged", error);
     waitUntil(Promise.reject("waitUntil"));
     await turn();
-    const fail = debounce(() => Promise.reject("debounce"), 0);
-    fail();
-    fail.flush();
+    for (const fn of [() => Promise.reject("debounce"), async () => { throw "async"; }]) {
+      const fail = debounce(fn, 0);
+      fail();
+      fail.flush();
+    }
     await turn();
 
     const before = heapUsed();
     for (let count = 0; count < 50_000; count++) {
       waitUntil(Promise.resolve(count));
-      const save = debounce(async () => count, 1000);
+      const save = debounce(() => Promise.resolve(count), 1000);
       save();
       save.flush();
     }
@@ -417,15 +419,17 @@ Deno.test("work that has ended is not kept, and only a debounced call's rejectio
     heapUsed(); // a call is unlisted in a turn after its promise has been collected
     await turn();
     console.log("kept", heapUsed() - before > 1e6);`);
-  assert.equal(output, "logged waitUntil\nunhandled debounce\nkept false");
+  assert.equal(output, "logged waitUntil\nunhandled debounce\nunhandled async\nkept false");
 });
 
-test("on a wheel with onError, a call is unlisted as it ends, with no collection", async () => {
-  const { clock, wheel, write } = service({ onError: noop });
-  debounce(write, 10, { wheel })("saved", 10);
-  for (const listed of [1, 0]) {
-    await clock.advanceAsync(15);
-    assert.equal(allWork(workOn(wheel)).length, listed);
+test("an async function's call, or any with onError, is unlisted with no collection", async () => {
+  for (const onError of [undefined, noop]) {
+    const { clock, wheel, write } = service({ onError });
+    debounce(onError ? write : async (...args) => await write(...args), 10, { wheel })("saved", 10);
+    for (const listed of [1, 0]) {
+      await clock.advanceAsync(15);
+      assert.equal(allWork(workOn(wheel)).length, listed);
+    }
   }
 });
 
