@@ -117,3 +117,19 @@ Deno.test("on a closed wheel, the stack of a deadline that is returned names who
   }
   await assert.rejects(showInvoice(), { name: "WheelClosedError", stack: /showInvoice/ });
 });
+
+for (const missing of [["process"], ["process", "MessageChannel"]]) {
+  Deno.test(`with no ${missing.join(" or ")}, the end of the microtasks is still found`, async () => {
+    const output = await outputOf(
+      `
+      for (const name of ${JSON.stringify(missing)}) delete globalThis[name];
+      if (globalThis.MessageChannel) globalThis.setTimeout = () => {}; // fakes must not hold it
+      const { afterMicrotasks } = await import("${ROOT}internal/helpers/microtasks.ts?copy");
+      let hops = 0;
+      afterMicrotasks(() => console.log(hops));
+      while (++hops < 100) await null;`,
+      "--allow-read",
+    );
+    assert.equal(output, "100");
+  });
+}

@@ -5,7 +5,7 @@ import FakeTimers from "@sinonjs/fake-timers";
 import { Wheel } from "@tickwheel/tickwheel";
 import { FakeClock } from "@tickwheel/tickwheel/testing";
 import { markAsTimeout } from "../../async/held_timeouts.ts";
-import { timelineOf } from "../../internal/helpers/keys.ts";
+import * as keys from "../../internal/helpers/keys.ts";
 import { clockOnFakes } from "../../internal/host/other_fakes.ts";
 import { retry } from "../../internal/host/recovery.ts";
 import { activeClock, hostClock, realHost } from "../../internal/host/seam.ts";
@@ -188,7 +188,7 @@ Deno.test("under other fakes, looking at the wall clock takes one fake timer eac
 });
 
 Deno.test("timers name one timeline for real time, and one for all that are on other fakes", () => {
-  const wheel = new Wheel(), timelineNow = () => timelineOf(wheel.after(10, noop));
+  const wheel = new Wheel(), timelineNow = () => keys.timelineOf(wheel.after(10, noop));
   const real = [timelineNow(), timelineNow()];
   using _ = FAKES.sinon();
   const fake = [timelineNow(), timelineNow()];
@@ -203,4 +203,11 @@ Deno.test("a timeout that is held back on a FakeClock starts no host timer", asy
   wheel.after(100, markAsTimeout(() => {}));
   clock.stall(150);
   assert.deepEqual([await hostTimersOf(() => clock.advance(0)), wheel.size], [[], 0]);
+});
+
+Deno.test("the keys by which other copies of the package reach this one keep their names", () => {
+  assert.deepEqual(
+    [keys.TIMEOUT, keys.TIMELINE, keys.SHUTDOWN_RESULTS, keys.WORK].map(Symbol.keyFor),
+    ["tickwheel.timeout", "tickwheel.timeline", "tickwheel.shutdownResults", "tickwheel.work"],
+  );
 });

@@ -15,6 +15,7 @@ import "../../tests/core/host_alarm_test.ts";
 import "../../tests/core/backlog_test.ts";
 import "../../tests/core/seam_test.ts";
 import "../../tests/core/parked_test.ts";
+import "../../tests/core/busy_coarse_test.ts";
 import "../../tests/core/range_test.ts";
 import "../../tests/core/alarm_test.ts";
 import "../../tests/async/sleep_test.ts";
