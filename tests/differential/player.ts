@@ -28,7 +28,7 @@ export async function play(source, program) {
     onError: program.onError ? (error) => trace.error("onError", error) : undefined,
     snapshot: program.snapshot ? AsyncLocalStorage.snapshot : undefined,
   });
-  const world = { source, program, trace, host, wheel, perform, hasTimeouts: false };
+  const world = { source, program, trace, host, wheel, spy, perform, hasTimeouts: false };
   const calls = {
     ...host,
     break: (method, times) => void spy.broken.set(method, times),
@@ -185,7 +185,7 @@ function timerCalls({ program, trace, host, wheel, perform }) {
 }
 
 function waitCalls(world) {
-  const { source, trace, host, wheel } = world;
+  const { source, trace, host, wheel, spy } = world;
   const controllers = [], timeouts = [];
   /** Starts a wait that the program can abort. */
   const start = (kind, wait) => {
@@ -224,7 +224,10 @@ function waitCalls(world) {
         timeouts.push(timeout);
       }),
     resetTimeout: (index, ms) => among(timeouts, index)?.reset(ms),
-    abort: (index) => among(controllers, index)?.abort(),
+    abort(index) {
+      spy.broken.clear(); // nothing could catch a failure inside a signal's listener
+      among(controllers, index)?.abort();
+    },
   };
 }
 
