@@ -75,6 +75,7 @@ export function debounce<T extends unknown[]>(
   const maxWaitMs = maxWaitTimer && checkDelay("maxWaitMs", options.maxWaitMs, wheel.maxDelayMs);
   countdown.signal?.throwIfAborted();
 
+  const isAsync = isDeclaredAsync(fn);
   const work = workOn(wheel);
   const waitingCall: WaitingCall = {
     kind: "waiting call",
@@ -147,8 +148,7 @@ export function debounce<T extends unknown[]>(
     if (!isThenable(result)) return;
     lastCall = wheel.onError ? Promise.resolve(result).catch(report) : Promise.resolve(result);
     // The program cannot have handled the promise of our `catch`, or that of an async function.
-    const isOnlyOurs = wheel.onError || fn.constructor?.name === "AsyncFunction";
-    if (isOnlyOurs) trackWork(work, "debounced call", lastCall);
+    if (wheel.onError || isAsync) trackWork(work, "debounced call", lastCall);
     else trackCall(work, lastCall);
   }
 
@@ -204,4 +204,10 @@ export function debounce<T extends unknown[]>(
   };
   debounced.pending = false;
   return Object.defineProperty(debounced, "pending", { get: () => timer.pending });
+}
+
+/** A proxy or a wrapper may have the class of an async function, but has not its text. */
+function isDeclaredAsync(fn: object): boolean {
+  return fn.constructor?.name === "AsyncFunction" &&
+    /^async\b/.test(Function.prototype.toString.call(fn));
 }

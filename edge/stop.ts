@@ -125,7 +125,10 @@ export class Stop implements WorkWatcher {
     await this.#atMostUntil(graceEnd, serverDone);
 
     // Running work may hand a job to `tasks`. Work that hangs must leave time for the later steps.
-    if (tasks) await this.#atMostUntil(halfTime, this.#untilJobsHandedOn());
+    if (tasks) {
+      await this.#atMostUntil(halfTime, this.#untilNone(holdsWheelOpen));
+      await this.#atMostUntil(graceEnd, this.#untilDueJobsBegin());
+    }
     const timeoutMs = Math.max(graceEnd - this.#now(), 0);
     const tasksDone = this.#attempt(() => tasks?.shutdown({ timeoutMs }));
     await this.#atMostUntil(this.#now() + timeoutMs + TASKS_MARGIN_MS, tasksDone);
@@ -169,25 +172,30 @@ export class Stop implements WorkWatcher {
     return this.#hold = this.#pause(SEND_MS / 2).then(() => this.#pause(SEND_MS / 2));
   }
 
-  async #untilJobsHandedOn(): Promise<void> {
+  /** A job with no delay waits for a tick, and would be cancelled. A wheel that refuses has no tick. */
+  async #untilDueJobsBegin(): Promise<void> {
     const { wheel, tasks } = this.#settings;
-    await this.#untilNone(holdsWheelOpen);
-    // A job with no delay waits for a tick, and would be cancelled. A wheel that refuses has no tick.
     if (hasJobDueBy(tasks, Math.ceil(wheel.clock.wallNow()))) {
       await delay(0, { wheel }).catch(() => {});
     }
   }
 
-  /** Work may make another debounced call, so this goes in rounds. A function may call itself. */
+  /**
+   * Work may make another debounced call, so this goes in rounds. A round takes at most half of the
+   * grace that is left, so that slow work leaves time for such a call. A function may call itself,
+   * so the rounds are limited.
+   */
   async #flushAndWait(graceEnd: number, wholeGrace: boolean): Promise<void> {
     let openUntil = -Infinity;
-    for (let round = 0; round < MAX_CHAIN; round++) {
+    for (let round = 1; round <= MAX_CHAIN; round++) {
       const calls = this.#waitingCalls();
-      if (round > 0 && calls.length === 0) break;
+      const isWaiting = this.#now() < graceEnd && (wholeGrace || this.#work().some(holdsWheelOpen));
+      if (round > 1 && calls.length === 0 && !isWaiting) break;
       if (calls.length > 0) openUntil = Math.min(this.#now(), graceEnd) + MIN_FLUSH_MS;
       for (const call of calls) this.#attempt(() => call.flush());
-      if (wholeGrace) await this.#pause(graceEnd - this.#now());
-      else await this.#atMostUntil(graceEnd, this.#untilNone(holdsWheelOpen));
+      const roundEnd = round < MAX_CHAIN ? (this.#now() + graceEnd) / 2 : graceEnd;
+      if (wholeGrace) await this.#pause(roundEnd - this.#now());
+      else await this.#atMostUntil(roundEnd, this.#untilNone(holdsWheelOpen));
     }
     await this.#atMostUntil(openUntil, this.#untilNone(isRunningCall));
   }

@@ -199,6 +199,40 @@ test("a job that the last request hands on with no delay still runs", async () =
   }
 });
 
+test("such a job runs too when the request has taken over half of the grace", async () => {
+  const { wheel, write, stop } = service({ tickMs: 5 }), tasks = new TaskScheduler({ wheel });
+  const handOn = () => tasks.after(0, () => write("job", 100));
+  const server = { shutdown: () => write("server", 3002).then(handOn) };
+  assert.deepEqual(await stop({ tasks, server }), ["server@3002", "job@3105", "finished@3105"]);
+});
+
+test("a save that is asked for during a stop waits for at most half of the grace left", async () => {
+  for (const holder of ["slow work", "a timer"]) {
+    const { wheel, write, guardedWrite, stop } = service();
+    const save = debounce(guardedWrite, HOUR, { wheel });
+    waitUntil(write("asked", 100).then(() => save("saved", 700)), { wheel });
+    if (holder === "a timer") wheel.after(HOUR, noop);
+    else waitUntil(write("slow", 3900), { wheel });
+    const log = await stop({ server: undefined });
+    assert.deepEqual(log.slice(0, 2), ["asked@100", "saved@2700"]);
+    assert.equal(log.at(-1), holder === "a timer" ? "finished@4000" : "finished@3900");
+  }
+});
+
+test("a rejection that a proxy of an async function handles is left to it", async () => {
+  const { clock, wheel, note, write, stop } = service();
+  const traced = new Proxy(async () => await write("tried", 10).then(throwing("boom")), {
+    apply(target) {
+      const saving = target();
+      saving.catch(note("handled"));
+      return saving;
+    },
+  });
+  debounce(traced, 5, { wheel })();
+  await clock.advanceAsync(50);
+  assert.deepEqual(await stop(), ["tried@15", "handled@15", "finished@50"]);
+});
+
 test("a rejection that the program handles is left to it, and fails no later stop", async () => {
   const { clock, wheel, note, write, stop } = service();
   const save = debounce(
